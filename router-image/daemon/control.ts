@@ -1,0 +1,30 @@
+// The control socket, as docs/daemon.md describes it.
+
+import type { Server } from 'node:net';
+import { RpcServer } from '../shared/rpc.ts';
+import { listen } from '../shared/socket.ts';
+import type { Daemon } from './daemon.ts';
+import type { RouteReport, RouterEvent } from './observed-engine.ts';
+
+export interface ControlApi {
+  /** Sends every event from now on. */
+  subscribe: () => void;
+  /** Lets a daemon that was started with --paused begin. */
+  start: () => void;
+  table: () => Promise<RouteReport[]>;
+}
+
+/** What a daemon started with --paused writes to standard error once its control socket is open. */
+export const PAUSED_NOTICE = 'ripbed-ripd: paused until "start" comes on the control socket';
+
+export function openControlSocket(path: string, daemon: Daemon): Promise<Server> {
+  return listen(path, (wire) => {
+    const forward = (event: RouterEvent): void => server.emit(event);
+    const server = new RpcServer<ControlApi, RouterEvent>(wire, {
+      subscribe: () => void daemon.observers.add(forward),
+      start: () => daemon.start(),
+      table: () => daemon.table(),
+    });
+    wire.input.once('close', () => daemon.observers.delete(forward));
+  });
+}

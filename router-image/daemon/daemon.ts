@@ -1,0 +1,112 @@
+// The engine on Linux: it feeds in datagrams, interface events and the time, and carries out the effects.
+
+import { Engine } from '../rip/engine.ts';
+import type { Effect, Input, Random } from '../rip/events.ts';
+import { LONGEST_TIMEOUT, monotonicNow } from '../shared/clock.ts';
+import type { DaemonConfig } from './config-file.ts';
+import { InterfaceWatcher } from './interfaces.ts';
+import { KernelRoutes } from './kernel-routes.ts';
+import type { Log } from './log.ts';
+import { ObservedEngine, type RouteReport, type RouterEvent } from './observed-engine.ts';
+import { RipSockets } from './sockets.ts';
+
+export class Daemon {
+  readonly observers = new Set<(event: RouterEvent) => void>();
+  private readonly router: ObservedEngine;
+  private readonly interfaces = new InterfaceWatcher();
+  private readonly kernel: KernelRoutes;
+  private readonly sockets: RipSockets;
+  private timer: NodeJS.Timeout | undefined;
+  private state: 'ready' | 'running' | 'stopped' = 'ready';
+
+  constructor(
+    private readonly config: DaemonConfig,
+    random: Random,
+    private readonly log: Log,
+  ) {
+    const warn = (message: string): void => log.warn(message);
+    this.kernel = new KernelRoutes(warn);
+    this.sockets = new RipSockets((datagram) => this.handle({ type: 'datagram', ...datagram }), warn);
+    this.router = new ObservedEngine(new Engine(config.rip, random), (event) => {
+      log.event(event);
+      for (const observe of this.observers) observe(event);
+    });
+  }
+
+  /** Does all the slow work of starting, but says nothing on the wire. `onFailure` means that it cannot go on. */
+  async prepare(onFailure: (reason: string) => void): Promise<void> {
+    await RipSockets.checkPort();
+    process.once('exit', () => this.interfaces.stop());
+    await this.interfaces.start({
+      onChange: () => this.followInterfaces(),
+      onGap: () => this.reinstall(),
+      onExit: () => onFailure('`ip monitor` exited'),
+    });
+    await this.kernel.clear();
+    void this.kernel.exited.then(() => onFailure('`ip -batch` exited'));
+    this.followInterfaces();
+  }
+
+  start(): void {
+    if (this.state !== 'ready') return;
+    this.state = 'running';
+    const present = new Set(this.interfaces.list().map(({ name }) => name));
+    const missing = [...this.config.rip.interfaces.keys()].filter((name) => !present.has(name));
+    for (const name of missing) this.log.info(`IF: ${name} has no address yet; RIP starts there when it has`);
+    this.followInterfaces();
+  }
+
+  /** The table, at a moment when the kernel has all of it. */
+  async table(): Promise<RouteReport[]> {
+    await this.kernel.settled();
+    return this.router.table();
+  }
+
+  async stop(): Promise<void> {
+    this.handle({ type: 'shutdown' });
+    this.state = 'stopped';
+    clearTimeout(this.timer);
+    this.interfaces.stop();
+    await Promise.all([this.sockets.close(), this.kernel.close()]);
+  }
+
+  private followInterfaces(): void {
+    const all = this.interfaces.list();
+    this.sockets.serve(all.filter(({ name, loopback }) => !loopback && this.config.rip.interfaces.has(name)));
+    this.handle({ type: 'interfaces', interfaces: all.filter(({ running }) => running) });
+  }
+
+  private reinstall(): void {
+    for (const { prefix, installed } of this.router.engine.routes.values()) {
+      if (installed) this.kernel.install(prefix, installed);
+    }
+  }
+
+  private handle(input: Input): void {
+    if (this.state !== 'running') return;
+    for (const effect of this.router.handle(input, monotonicNow())) this.perform(effect);
+  }
+
+  private perform(effect: Effect): void {
+    switch (effect.type) {
+      case 'send':
+        this.sockets.send(effect.from.address, effect.to, effect.port, effect.payload);
+        break;
+      case 'install':
+        this.kernel.install(effect.prefix, effect.nextHops);
+        break;
+      case 'remove':
+        this.kernel.remove(effect.prefix);
+        break;
+      case 'wake': {
+        const delay = Math.min(Math.ceil(effect.at - monotonicNow()), LONGEST_TIMEOUT);
+        clearTimeout(this.timer);
+        this.timer = setTimeout(() => this.handle({ type: 'timer' }), Math.max(delay, 0));
+        break;
+      }
+      case 'changed':
+      case 'dropped':
+        break;
+    }
+  }
+}

@@ -1,0 +1,104 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { codeOf, ignore, messageOf } from '../shared/errors.ts';
+import { drawSeed, seededRandom } from '../shared/random.ts';
+import { RpcClient } from '../shared/rpc.ts';
+import { dial } from '../shared/socket.ts';
+import { type DaemonConfig, readConfig } from './config-file.ts';
+import { type ControlApi, openControlSocket, PAUSED_NOTICE } from './control.ts';
+import { Daemon } from './daemon.ts';
+import { ConfigError } from './json-reader.ts';
+import { Log } from './log.ts';
+import { narrateRoute } from './narrate.ts';
+
+const HELP = `Usage: ripbed-ripd --config FILE [options]
+
+A RIP daemon for Linux. It stays in the foreground; SIGTERM withdraws its routes and stops it.
+
+Options:
+  --config FILE  the configuration, in JSON
+  --check        check the configuration and exit
+  --routes       print the table of the daemon that runs with this configuration
+  --paused       get ready, but wait for "start" on the control socket
+  --seed N       draw the timers' jitter from this seed
+
+Example:
+  echo '{"interfaces": {"eth0": {}, "eth1": {"cost": 3}}}' > ripd.json
+  sudo ripbed-ripd --config ripd.json
+`;
+
+const OPTIONS = {
+  config: { type: 'string' },
+  check: { type: 'boolean' },
+  routes: { type: 'boolean' },
+  paused: { type: 'boolean' },
+  seed: { type: 'string' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+async function main(): Promise<void> {
+  const { values } = parseArgs({ options: OPTIONS });
+  if (values.help) return void process.stdout.write(HELP);
+  if (values.config === undefined) throw new ConfigError('--config FILE is required; see --help');
+  if (values.seed !== undefined && !/^\d+$/.test(values.seed)) throw new ConfigError('--seed takes a whole number');
+
+  const config = loadConfig(values.config);
+  if (values.check) return void process.stdout.write(`${values.config} is valid\n`);
+  if (values.routes) return printRoutes(controlPath(config, '--routes'));
+  if (values.paused) controlPath(config, '--paused');
+  return run(config, Number(values.seed ?? drawSeed()), values.paused ?? false);
+}
+
+function loadConfig(path: string): DaemonConfig {
+  try {
+    return readConfig(JSON.parse(new TextDecoder().decode(readFileSync(path))));
+  } catch (error) {
+    throw new ConfigError(`${path}: ${error instanceof SyntaxError ? 'not JSON: ' : ''}${messageOf(error)}`);
+  }
+}
+
+function controlPath({ control }: DaemonConfig, option: string): string {
+  if (control === undefined) throw new ConfigError(`${option} needs a control socket; set "control" to its path`);
+  return control;
+}
+
+async function printRoutes(path: string): Promise<void> {
+  const wire = await dial(path).catch((error: unknown) => {
+    throw new Error(`no daemon answers at ${path} (${String(codeOf(error))})`);
+  });
+  const client = new RpcClient<ControlApi, never>(wire);
+  const routes = await client.call('table');
+  client.close();
+  process.stdout.write(routes.map((route) => `${route.prefix} ${narrateRoute(route)}\n`).join(''));
+}
+
+async function run(config: DaemonConfig, seed: number, paused: boolean): Promise<never> {
+  const log = new Log(config.log);
+  const daemon = new Daemon(config, seededRandom(seed), log);
+  let end: (failure?: string) => void = ignore;
+  const ended = new Promise<string | undefined>((resolve) => (end = resolve));
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => end());
+  // Routing goes on though nobody reads the log.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', ignore);
+
+  // A signal to the whole process group may reach a helper first, and that is no failure.
+  await daemon.prepare((reason) => void sleep(100).then(() => end(reason)));
+  const control = config.control === undefined ? undefined : await openControlSocket(config.control, daemon);
+  if (paused) process.stderr.write(`${PAUSED_NOTICE}\n`);
+  else daemon.start();
+
+  const failure = await ended;
+  await daemon.stop();
+  control?.close();
+  await nextTurn();
+  if (failure !== undefined) throw new Error(failure);
+  process.exit(0);
+}
+
+main().catch((error: unknown) => {
+  const isBadCall = error instanceof ConfigError || String(codeOf(error)).startsWith('ERR_PARSE_ARGS');
+  process.stderr.write(`ripbed-ripd: ${messageOf(error)}\n`);
+  process.exit(isBadCall ? 2 : 3);
+});

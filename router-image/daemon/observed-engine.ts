@@ -1,0 +1,98 @@
+// The engine with a running commentary in plain JSON, for logs, labs and run records.
+
+import { formatAddress, formatPrefix } from '../rip/address.ts';
+import type { Engine } from '../rip/engine.ts';
+import type { DropReason, Effect, Input, Interface, SendReason } from '../rip/events.ts';
+import { distinctPaths, isUsable, type Route, type RouteSource, sourceOf } from '../rip/route.ts';
+
+export interface RouteReport {
+  prefix: string;
+  metric: number;
+  source: RouteSource;
+  tag: number;
+  /** `heardAt` is when the neighbour last confirmed it, and is given only when a whole table is read. */
+  nextHops: { address: string; interface: string; heardAt?: number }[];
+  /** Of a connected route. */
+  interface?: string;
+}
+
+interface Message {
+  interface: string;
+  source: string;
+  /** The UDP payload, in hex. */
+  payload: string;
+}
+
+export type RouterEvent = { time: number } & (
+  | { type: 'route'; prefix: string; route: RouteReport | null }
+  | ({ type: 'sent'; destination: string; port: number; reason: SendReason } & Message)
+  | ({ type: 'received'; port: number } & Message)
+  | { type: 'dropped'; interface: string; source: string; reason: DropReason; entry?: number }
+  | { type: 'interface'; interface: string; address: string; up: boolean }
+);
+
+export class ObservedEngine {
+  constructor(
+    readonly engine: Engine,
+    private readonly observe: (event: RouterEvent) => void,
+  ) {}
+
+  handle(input: Input, time: number): Effect[] {
+    const before = this.engine.interfaces;
+    const effects = this.engine.handle(input, time);
+    if (input.type === 'interfaces') {
+      this.observeInterfaces(before, this.engine.interfaces, false, time);
+      this.observeInterfaces(this.engine.interfaces, before, true, time);
+    } else if (input.type === 'datagram') {
+      const on = before.find(({ address }) => address === input.local);
+      const { source, sourcePort: port, payload } = input;
+      if (on) this.observe({ type: 'received', time, ...message(on, source, payload), port });
+    }
+    for (const effect of effects) this.observeEffect(effect, time);
+    return effects;
+  }
+
+  table(): RouteReport[] {
+    return [...this.engine.routes.values()].map((route) => reportRoute(route, true));
+  }
+
+  private observeInterfaces(these: readonly Interface[], notIn: readonly Interface[], up: boolean, time: number): void {
+    for (const each of these) {
+      if (notIn.includes(each)) continue;
+      this.observe({ type: 'interface', time, interface: each.name, address: formatAddress(each.address), up });
+    }
+  }
+
+  private observeEffect(effect: Effect, time: number): void {
+    if (effect.type === 'changed') {
+      const route = effect.route ? reportRoute(effect.route, false) : null;
+      this.observe({ type: 'route', time, prefix: route?.prefix ?? formatPrefix(effect.prefix), route });
+    } else if (effect.type === 'send') {
+      const { from, to, port, payload, reason } = effect;
+      const destination = formatAddress(to);
+      this.observe({ type: 'sent', time, ...message(from, from.address, payload), destination, port, reason });
+    } else if (effect.type === 'dropped') {
+      const { on, source, reason, entry } = effect;
+      this.observe({ type: 'dropped', time, interface: on.name, source: formatAddress(source), reason, entry });
+    }
+  }
+}
+
+const message = (on: Interface, source: Interface['address'], payload: Buffer): Message => ({
+  interface: on.name,
+  source: formatAddress(source),
+  payload: payload.toString('hex'),
+});
+
+function reportRoute(route: Readonly<Route>, withAges: boolean): RouteReport {
+  const { metric, tag, local } = route;
+  const nextHops = distinctPaths(route).map(({ address, interface: { name }, heardAt }) =>
+    withAges
+      ? { address: formatAddress(address), interface: name, heardAt }
+      : { address: formatAddress(address), interface: name },
+  );
+  const report: RouteReport = { prefix: formatPrefix(route.prefix), metric, source: sourceOf(route), tag, nextHops };
+  if (!local?.interface || !isUsable(route)) return report;
+  if (local.gateway === undefined) return { ...report, interface: local.interface.name };
+  return { ...report, nextHops: [{ address: formatAddress(local.gateway), interface: local.interface.name }] };
+}

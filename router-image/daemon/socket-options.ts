@@ -1,0 +1,50 @@
+// Node cannot set a datagram socket's DSCP or tie it to a device, and a native module would need a compiler.
+// But options belong to the socket, not to the process, so a child that inherits it can set them. Perl has
+// setsockopt built in, starts in a few milliseconds, and is part of every Debian and Ubuntu.
+
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readlinkSync } from 'node:fs';
+
+export interface SocketOptions {
+  descriptor: number;
+  device: string;
+}
+
+const SET_OPTIONS = `
+  my ($IPPROTO_IP, $IP_TOS, $CS6, $SOL_SOCKET, $SO_BINDTODEVICE) = (0, 1, 0xc0, 1, 25);
+  my $descriptor = 3;
+  for my $device (@ARGV) {
+    open(my $socket, "+<&=", $descriptor++) or die "$!\\n";
+    setsockopt($socket, $IPPROTO_IP, $IP_TOS, $CS6) or die "$!\\n";
+    setsockopt($socket, $SOL_SOCKET, $SO_BINDTODEVICE, "$device") or die "$!\\n";
+  }`;
+
+/** Marks each socket's packets CS6 and ties it to its device. Returns what went wrong, if anything. */
+export function setSocketOptions(sockets: readonly SocketOptions[]): string | undefined {
+  const { error, status, stderr } = spawnSync('perl', ['-e', SET_OPTIONS, '--', ...sockets.map((s) => s.device)], {
+    stdio: ['ignore', 'ignore', 'pipe', ...sockets.map((socket) => socket.descriptor)],
+    env: { PATH: process.env.PATH },
+    encoding: 'utf8',
+  });
+  if (error) return 'perl is not installed';
+  return status === 0 ? undefined : stderr.trim();
+}
+
+/** Node does not tell a socket's descriptor, so this sees which one appears while `open` runs. */
+export function descriptorOpenedBy(open: () => void): number | undefined {
+  const before = new Set(socketDescriptors());
+  open();
+  return socketDescriptors().find((descriptor) => !before.has(descriptor));
+}
+
+function socketDescriptors(): number[] {
+  return readdirSync('/proc/self/fd')
+    .map(Number)
+    .filter((descriptor) => {
+      try {
+        return readlinkSync(`/proc/self/fd/${descriptor}`).startsWith('socket:');
+      } catch {
+        return false; // The listing's own descriptor, closed by now.
+      }
+    });
+}

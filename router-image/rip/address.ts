@@ -1,0 +1,102 @@
+// All address arithmetic lives here. Both types are plain numbers, so they compare with === and key a Map.
+
+declare const kind: unique symbol;
+export type Address = number & { readonly [kind]: 'address' };
+export type Prefix = number & { readonly [kind]: 'prefix' };
+
+/** An address with the subnet that it lies in, as in 10.0.0.1/24. */
+export interface InterfaceAddress {
+  address: Address;
+  subnet: Prefix;
+}
+
+export const HOST_LENGTH = 32;
+const LENGTHS = 64;
+const OCTET = '(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)';
+const DOTTED_QUAD = new RegExp(`^${OCTET}\\.${OCTET}\\.${OCTET}\\.${OCTET}$`);
+
+export const toAddress = (bits: number): Address => (bits >>> 0) as Address;
+export const maskOf = (length: number): Address => toAddress(length === 0 ? 0 : -1 << (HOST_LENGTH - length));
+export const toPrefix = (address: Address, length: number): Prefix =>
+  (toAddress(address & maskOf(length)) * LENGTHS + length) as Prefix;
+
+export const networkOf = (prefix: Prefix): Address => toAddress(prefix / LENGTHS);
+export const lengthOf = (prefix: Prefix): number => prefix & (LENGTHS - 1);
+export const lastAddressOf = (prefix: Prefix): Address => toAddress(networkOf(prefix) | ~maskOf(lengthOf(prefix)));
+
+export const UNSPECIFIED = toAddress(0);
+export const DEFAULT_ROUTE = toPrefix(UNSPECIFIED, 0);
+
+export const contains = (prefix: Prefix, address: Address): boolean => toPrefix(address, lengthOf(prefix)) === prefix;
+export const covers = (outer: Prefix, inner: Prefix): boolean =>
+  lengthOf(outer) <= lengthOf(inner) && contains(outer, networkOf(inner));
+
+/** The length of a mask, or undefined if it has holes. */
+export function maskLength(mask: Address): number | undefined {
+  const length = Math.clz32(~mask);
+  return maskOf(length) === mask ? length : undefined;
+}
+
+/** A /31 or /32 has no network or broadcast address to set aside (RFC 3021). */
+export function hostRange(subnet: Prefix): { first: Address; last: Address } {
+  const reserved = lengthOf(subnet) < HOST_LENGTH - 1 ? 1 : 0;
+  return { first: toAddress(networkOf(subnet) + reserved), last: toAddress(lastAddressOf(subnet) - reserved) };
+}
+
+export function isHostIn(subnet: Prefix, address: Address): boolean {
+  const { first, last } = hostRange(subnet);
+  return address >= first && address <= last;
+}
+
+export const isBroadcastOf = (subnet: Prefix, address: Address): boolean =>
+  address === lastAddressOf(subnet) && !isHostIn(subnet, address);
+
+/** False for network 0, network 127, and classes D and E. */
+export function isRoutable(address: Address): boolean {
+  const firstOctet = address >>> 24;
+  return firstOctet !== 0 && firstOctet !== 127 && firstOctet < 224;
+}
+
+/** The class A, B or C network that holds the address. */
+export function classfulNetwork(address: Address): Prefix {
+  const firstOctet = address >>> 24;
+  return toPrefix(address, firstOctet < 128 ? 8 : firstOctet < 192 ? 16 : 24);
+}
+
+export const formatAddress = (address: Address): string =>
+  `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`;
+export const formatPrefix = (prefix: Prefix): string => `${formatAddress(networkOf(prefix))}/${lengthOf(prefix)}`;
+
+export function parseAddress(text: string): Address | undefined {
+  const octets = DOTTED_QUAD.exec(text)?.slice(1);
+  return octets && toAddress(octets.reduce((bits, octet) => bits * 256 + Number(octet), 0));
+}
+
+/** Reads 10.0.0.1/24, 10.0.0.1/255.255.255.0 or 10.0.0.1 255.255.255.0. */
+export function parseInterfaceAddress(text: string): InterfaceAddress | undefined {
+  const [, addressText = '', maskText = ''] = /^([\d.]+)(?: *\/ *| +)([\d.]+)$/.exec(text) ?? [];
+  const address = parseAddress(addressText);
+  const length = parseLength(maskText);
+  return address === undefined || length === undefined ? undefined : { address, subnet: toPrefix(address, length) };
+}
+
+/** Like parseInterfaceAddress, but host bits must be clear. */
+export function parsePrefix(text: string): Prefix | undefined {
+  const parsed = parseInterfaceAddress(text);
+  return parsed && parsed.address === networkOf(parsed.subnet) ? parsed.subnet : undefined;
+}
+
+function parseLength(text: string): number | undefined {
+  if (/^\d\d?$/.test(text)) return Number(text) <= HOST_LENGTH ? Number(text) : undefined;
+  const mask = parseAddress(text);
+  return mask === undefined ? undefined : maskLength(mask);
+}
+
+/** For text that is already known to be an address. */
+export const address = (text: string): Address => parseAddress(text) ?? refuse(text, 'an address');
+/** For text that is already known to be a prefix. */
+export const prefix = (text: string): Prefix => parsePrefix(text) ?? refuse(text, 'a prefix');
+
+function refuse(text: string, what: string): never {
+  throw new RangeError(`${JSON.stringify(text)} is not ${what}`);
+}

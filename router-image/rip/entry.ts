@@ -1,0 +1,69 @@
+// Between a route entry on the wire and the route that it stands for.
+
+import {
+  type Address,
+  classfulNetwork,
+  contains,
+  DEFAULT_ROUTE,
+  HOST_LENGTH,
+  type InterfaceAddress,
+  isBroadcastOf,
+  isRoutable,
+  lengthOf,
+  maskLength,
+  maskOf,
+  networkOf,
+  type Prefix,
+  toPrefix,
+  UNSPECIFIED,
+} from './address.ts';
+import { type Entry, FAMILY_IP, INFINITY } from './packet.ts';
+
+export interface Advertisement {
+  prefix: Prefix;
+  metric: number;
+  tag: number;
+  /** UNSPECIFIED means "through the sender". */
+  nextHop: Address;
+}
+
+export type BadEntry = 'bad-family' | 'bad-metric' | 'bad-mask' | 'bad-destination';
+
+export const toEntry = ({ prefix, metric, tag, nextHop }: Advertisement): Entry => ({
+  family: FAMILY_IP,
+  tag,
+  address: networkOf(prefix),
+  mask: maskOf(lengthOf(prefix)),
+  nextHop,
+  metric,
+});
+
+/** The checks of §3.9.2, for an entry that came in on `subnet`. */
+export function readEntry(entry: Entry, subnet: Prefix, own: readonly InterfaceAddress[]): Advertisement | BadEntry {
+  if (entry.family !== FAMILY_IP) return 'bad-family';
+  if (entry.metric < 1 || entry.metric > INFINITY) return 'bad-metric';
+  const prefix = destinationOf(entry, subnet);
+  if (prefix === undefined) return 'bad-mask';
+
+  const isUnicast =
+    isRoutable(entry.address) &&
+    !isBroadcastOf(prefix, entry.address) &&
+    !(lengthOf(prefix) === HOST_LENGTH && own.some((each) => isBroadcastOf(each.subnet, entry.address)));
+  if (!isUnicast && prefix !== DEFAULT_ROUTE) return 'bad-destination';
+  return { prefix, metric: entry.metric, tag: entry.tag, nextHop: entry.nextHop };
+}
+
+/** The prefix that an entry names, or undefined if its mask has holes. */
+export function destinationOf({ address, mask }: Entry, subnet: Prefix): Prefix | undefined {
+  if (mask === UNSPECIFIED) return address === UNSPECIFIED ? DEFAULT_ROUTE : inferPrefix(address, subnet);
+  const length = maskLength(mask);
+  return length === undefined ? undefined : toPrefix(address, length);
+}
+
+/** §3.7: with no mask, our own network is subnetted as the interface is, and any other is classful. */
+function inferPrefix(address: Address, subnet: Prefix): Prefix {
+  const network = classfulNetwork(address);
+  if (address === networkOf(network)) return network;
+  const inferred = contains(network, networkOf(subnet)) ? toPrefix(address, lengthOf(subnet)) : network;
+  return networkOf(inferred) === address ? inferred : toPrefix(address, HOST_LENGTH);
+}

@@ -1,0 +1,54 @@
+// All that goes into the engine and all that comes out.
+
+import type { Address, InterfaceAddress, Prefix } from './address.ts';
+import type { Config } from './config.ts';
+import type { BadEntry } from './entry.ts';
+import type { MalformedPacket } from './packet.ts';
+import type { NextHop, Route } from './route.ts';
+
+/** One subnet on one device. A device with addresses in two subnets counts as two interfaces. */
+export interface Interface extends InterfaceAddress {
+  name: string;
+  loopback: boolean;
+}
+
+export interface Datagram {
+  /** Our own address on the interface where it came in. */
+  local: Address;
+  source: Address;
+  sourcePort: number;
+  payload: Buffer;
+}
+
+export type Input =
+  /** Every interface that can carry packets now. The first such input starts the router. */
+  | { type: 'interfaces'; interfaces: readonly Interface[] }
+  | ({ type: 'datagram' } & Datagram)
+  | { type: 'timer' }
+  | { type: 'configure'; config: Config }
+  | { type: 'shutdown' };
+
+export type SendReason = 'request' | 'periodic' | 'triggered' | 'answer' | 'start' | 'shutdown';
+
+export type DropReason =
+  | MalformedPacket
+  | BadEntry
+  | 'own-packet'
+  | 'wrong-port'
+  | 'not-a-neighbour'
+  | 'wrong-version'
+  | 'unexpected-authentication';
+
+export type Effect =
+  | { type: 'send'; from: Interface; to: Address; port: number; payload: Buffer; reason: SendReason }
+  /** With no next hop, the kernel's route discards. */
+  | { type: 'install'; prefix: Prefix; nextHops: readonly NextHop[] }
+  | { type: 'remove'; prefix: Prefix }
+  /** Replaces any earlier wake-up. Answer it with a `timer` input. */
+  | { type: 'wake'; at: number }
+  /** For observers. The route is live, so read it before the next input. */
+  | { type: 'changed'; prefix: Prefix; route: Readonly<Route> | undefined }
+  | { type: 'dropped'; on: Interface; source: Address; reason: DropReason; entry?: number };
+
+/** Uniform in [0, 1). */
+export type Random = () => number;

@@ -1,0 +1,51 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { onLines } from './lines.ts';
+
+export interface MonitorListener {
+  onLine(line: string): void;
+  /** The kernel dropped events, so whatever was built from them must be read afresh. */
+  onOverflow(): void;
+  onExit(): void;
+}
+
+export interface LinkLine {
+  index: number;
+  name: string;
+  flags: string[];
+  deleted: boolean;
+}
+
+/** The kernel lowers this to net.core.rmem_max. */
+const RECEIVE_BUFFER = 64 * 2 ** 20;
+
+/** Starts `ip OPTIONS monitor OBJECTS`, and resolves with a way to stop it once no further event can be missed. */
+export async function startMonitor(options: string[], objects: string[], listener: MonitorListener): Promise<() => void> {
+  const args = ['-oneline', '-rcvbuf', String(RECEIVE_BUFFER), ...options, 'monitor', ...objects];
+  const child = spawn('ip', args, { env: { ...process.env, LC_ALL: 'C', TZ: 'UTC' } });
+  await once(child, 'spawn').catch(() => {
+    throw new Error('cannot run `ip`; install iproute2');
+  });
+  onLines(child.stdout, (line) => listener.onLine(line));
+  onLines(child.stderr, (line) => {
+    if (line.includes('No buffer space')) listener.onOverflow();
+  });
+  while (!isSubscribed(child)) await sleep(1);
+  child.once('exit', () => listener.onExit());
+  return () => child.removeAllListeners('exit').kill();
+}
+
+/** A process's first netlink socket is listed under its PID, with the groups that it has joined. */
+function isSubscribed({ pid, exitCode, signalCode }: ChildProcessWithoutNullStreams): boolean {
+  if (exitCode !== null || signalCode !== null) throw new Error('`ip monitor` exited; ripbed needs the ip of iproute2');
+  return new RegExp(`^\\S+ +0 +${String(pid)} +0*[1-9a-f]`, 'm').test(readFileSync('/proc/self/net/netlink', 'utf8'));
+}
+
+/** Reads `3: eth0@if4: <BROADCAST,UP> mtu 1500 qdisc noqueue`. A bridge's news of its ports has no qdisc. */
+export function parseLinkLine(line: string): LinkLine | undefined {
+  const [, deleted, index, name, flags] = /^(Deleted )?(\d+): ([^@: ]+)\S* <([^>]*)>.* qdisc /.exec(line) ?? [];
+  if (name === undefined || flags === undefined) return undefined;
+  return { index: Number(index), name, flags: flags.split(','), deleted: deleted !== undefined };
+}

@@ -1,0 +1,29 @@
+import { once } from 'node:events';
+import { rmSync, statSync } from 'node:fs';
+import { connect, createServer, type Server } from 'node:net';
+import { codeOf } from './errors.ts';
+import type { Wire } from './rpc.ts';
+
+export async function dial(path: string): Promise<Wire> {
+  const socket = connect(path);
+  await once(socket, 'connect');
+  return { input: socket, output: socket };
+}
+
+/** Listens on a Unix socket that only this user can reach, replacing one that a killed process left. */
+export async function listen(path: string, accept: (wire: Wire) => void): Promise<Server> {
+  await dial(path).then(
+    ({ input }) => input.destroy(),
+    (error: unknown) => {
+      if (codeOf(error) === 'ECONNREFUSED' && isSocket(path)) rmSync(path);
+    },
+  );
+  const server = createServer((socket) => accept({ input: socket, output: socket }));
+  const umask = process.umask(0o077);
+  server.listen(path);
+  process.umask(umask);
+  await once(server, 'listening');
+  return server;
+}
+
+const isSocket = (path: string): boolean => statSync(path).isSocket();
