@@ -34,7 +34,17 @@ export default defineConfig(
       ...forbidImports('^(?!\\./)', 'The engine does no I/O: it imports only its own files.'),
       'no-restricted-globals': [
         'error',
-        ...['Date', 'performance', 'process', 'console', 'fetch', 'crypto', 'setTimeout', 'setInterval', 'setImmediate'],
+        ...[
+          'Date',
+          'performance',
+          'process',
+          'console',
+          'fetch',
+          'crypto',
+          'setTimeout',
+          'setInterval',
+          'setImmediate',
+        ],
       ],
       'no-restricted-properties': ['error', { object: 'Math', property: 'random' }],
     },

@@ -76,7 +76,7 @@ function resolveInterface(given: ReturnType<typeof readInterface>): InterfaceCon
 
 function resolveTimers(given: ReturnType<typeof readTimers>): Timers {
   const { update, jitter = defaultJitter(update), timeout, garbage, triggered } = { ...DEFAULT_TIMERS, ...given };
-  const [least, most, ...more] = triggered;
+  const [least, most, ...more]: readonly number[] = triggered;
   if (least === undefined || most === undefined || more.length > 0 || least > most) {
     fail('rip.timers.triggered', 'must be two durations, the shorter first');
   }

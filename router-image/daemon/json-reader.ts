@@ -10,7 +10,10 @@ export function fail(path: string, problem: string): never {
 }
 
 const mustBe = (path: string, wanted: string, value: unknown): never =>
-  fail(path, value === undefined ? `is missing; it must be ${wanted}` : `must be ${wanted}, not ${JSON.stringify(value)}`);
+  fail(
+    path,
+    value === undefined ? `is missing; it must be ${wanted}` : `must be ${wanted}, not ${JSON.stringify(value)}`,
+  );
 
 export const text =
   <T>(wanted: string, parse: (text: string) => T | undefined): Reader<T> =>
@@ -39,7 +42,9 @@ export const list =
 export const mapOf =
   <T>(key: Reader<string>, item: Reader<T>): Reader<Map<string, T>> =>
   (value, path) =>
-    new Map(entriesOf(value, path).map(([name, each]) => [key(name, `a key of ${path}`), item(each, `${path}.${name}`)]));
+    new Map(
+      entriesOf(value, path).map(([name, each]) => [key(name, `a key of ${path}`), item(each, `${path}.${name}`)]),
+    );
 
 /** An object with any of these keys and no other. */
 export const fields =

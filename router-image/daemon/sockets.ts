@@ -45,7 +45,8 @@ export class RipSockets {
   /** Keeps sockets open on exactly these interfaces, running or not, so that they are ready when a link returns. */
   serve(links: readonly KernelInterface[]): void {
     for (const [local, { link, own, group }] of this.endpoints) {
-      if (links.some((each) => each.address === local && each.index === link.index && each.subnet === link.subnet)) continue;
+      if (links.some((each) => each.address === local && each.index === link.index && each.subnet === link.subnet))
+        continue;
       this.endpoints.delete(local);
       own.close();
       group.close();

@@ -14,9 +14,7 @@ const ENTRY_BYTES = 20;
 const COMMANDS = { request: 1, response: 2 } as const;
 
 export type Command = keyof typeof COMMANDS;
-const COMMAND_NAMES = new Map<number, Command>(
-  Object.entries(COMMANDS).map(([name, code]) => [code, name as Command]),
-);
+const COMMAND_NAMES = new Map<number, Command>(Object.entries(COMMANDS).map(([name, code]) => [code, name as Command]));
 
 export interface Entry {
   family: number;

@@ -22,7 +22,11 @@ export interface LinkLine {
 const RECEIVE_BUFFER = 64 * 2 ** 20;
 
 /** Starts `ip OPTIONS monitor OBJECTS`, and resolves with a way to stop it once no further event can be missed. */
-export async function startMonitor(options: string[], objects: string[], listener: MonitorListener): Promise<() => void> {
+export async function startMonitor(
+  options: string[],
+  objects: string[],
+  listener: MonitorListener,
+): Promise<() => void> {
   const args = ['-oneline', '-rcvbuf', String(RECEIVE_BUFFER), ...options, 'monitor', ...objects];
   const child = spawn('ip', args, { env: { ...process.env, LC_ALL: 'C', TZ: 'UTC' } });
   await once(child, 'spawn').catch(() => {

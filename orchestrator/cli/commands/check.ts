@@ -1,0 +1,43 @@
+import { EXIT } from '../../errors.ts';
+import { rightTables } from '../../oracle/right-tables.ts';
+import { addressTable, rightTable } from '../../report/plan.ts';
+import { describeSize } from '../../report/steps.ts';
+import { Terminal } from '../../report/terminal.ts';
+import type { Network } from '../../topology/model.ts';
+import { findRouter, required } from '../../topology/references.ts';
+import { count } from '../../words.ts';
+import { loadFiles } from '../files.ts';
+import type { FileOptions } from '../options.ts';
+
+interface CheckOptions extends FileOptions {
+  router?: string;
+  quiet?: boolean;
+}
+
+const ROUTES_SHOWN = 5000;
+
+export async function check(files: string[], options: CheckOptions): Promise<number> {
+  const out = new Terminal(process.stdout);
+  for (const { topology } of await loadFiles(files, options)) {
+    const { name, network, scenario } = topology;
+    if (!options.quiet) printPlan(out, network, options.router);
+    out.print(`${out.colours.bold(name)} is valid: ${describeSize(network)}, ${count(scenario.length, 'step')}.`);
+  }
+  return EXIT.passed;
+}
+
+function printPlan(out: Terminal, network: Network, only: string | undefined): void {
+  const { colours } = out;
+  if (only === undefined) out.print([colours.bold('Addresses'), ...addressTable(network, colours), '']);
+  else required(findRouter(network, only));
+
+  const { routers, links } = network;
+  if (only === undefined && routers.length * (routers.length + links.length) > ROUTES_SHOWN) {
+    out.print(['The right tables are too many to show; --router NAME shows one.', '']);
+    return;
+  }
+  out.print(colours.bold('Right tables, before any fault'));
+  for (const [router, table] of rightTables(network)) {
+    if (only === undefined || only === router) out.print([...rightTable(network, router, table, colours), '']);
+  }
+}

@@ -1,0 +1,18 @@
+import { EXIT } from '../../errors.ts';
+import { Terminal } from '../../report/terminal.ts';
+import { dockerEngine } from '../../runtime/docker/engine.ts';
+import { buildRouterImage, removeImages } from '../../runtime/docker/image.ts';
+
+export async function build({ base }: { base?: string }): Promise<number> {
+  const out = new Terminal(process.stdout);
+  const tag = await buildRouterImage((await dockerEngine()).docker, base, (text) => out.status(() => text));
+  out.print(`Built ${tag} on ${base ?? "this machine's programs"}. Labs will use it.`);
+  return EXIT.passed;
+}
+
+export async function remove(): Promise<number> {
+  const outcomes = await removeImages((await dockerEngine()).docker);
+  const lines = outcomes.map(({ tag, removed }) => (removed ? `Removed ${tag}.` : `Kept ${tag}, which is in use.`));
+  new Terminal(process.stdout).print(lines.length > 0 ? lines : 'There is no router image.');
+  return EXIT.passed;
+}

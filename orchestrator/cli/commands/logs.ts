@@ -1,0 +1,33 @@
+import { narrate } from '../../../router-image/daemon/narrate.ts';
+import { EXIT } from '../../errors.ts';
+import { Terminal } from '../../report/terminal.ts';
+import type { LabEvent } from '../../runtime/lab.ts';
+import { findRouter, required } from '../../topology/references.ts';
+import { formatClock, printable } from '../../words.ts';
+import { withRunningLab } from '../labs.ts';
+import type { LabOptions } from '../options.ts';
+
+export function logs(router: string, options: LabOptions & { follow?: boolean }): Promise<number> {
+  return withRunningLab(options, async (lab) => {
+    const out = new Terminal(process.stdout);
+    const { name } = required(findRouter(lab.network, router));
+    const print = (event: LabEvent): void => {
+      if (!('router' in event) || event.router !== name) return;
+      const [first = '', ...rest] =
+        event.type === 'died' ? [`the daemon ${event.how}`, ...event.stderr.map(printable)] : narrate(event);
+      const time = formatClock(event.time);
+      out.print([`${out.colours.dim(time)} ${first}`, ...rest.map((line) => `${' '.repeat(time.length)} ${line}`)]);
+    };
+
+    const meanwhile: LabEvent[] = [];
+    const unsubscribe = lab.subscribe((event) => meanwhile.push(event));
+    const history = await lab.history(name).finally(unsubscribe);
+    const last = history.at(-1)?.time ?? -1;
+    for (const event of [...history, ...meanwhile.filter(({ time }) => time > last)]) print(event);
+    if (options.follow) {
+      lab.subscribe(print);
+      await lab.waitUntil(Infinity);
+    }
+    return EXIT.passed;
+  });
+}

@@ -1,0 +1,64 @@
+import { EXIT } from '../../errors.ts';
+import { showIpRoute } from '../../report/cisco.ts';
+import { discrepancies, routeJson, routesOf, routeTable } from '../../report/routes.ts';
+import { Terminal } from '../../report/terminal.ts';
+import type { Lab } from '../../runtime/lab.ts';
+import { Tables } from '../../scenario/tables.ts';
+import { findRouter, required } from '../../topology/references.ts';
+import { formatClock } from '../../words.ts';
+import { withRunningLab } from '../labs.ts';
+import type { LabOptions } from '../options.ts';
+
+interface RoutesOptions extends LabOptions {
+  format: 'table' | 'cisco';
+  json?: boolean;
+  watch?: boolean;
+}
+
+/** Real time for a burst of changes to end before the tables are drawn again. */
+const REDRAW_DELAY = 100;
+const CLEAR_SCREEN = '\x1b[2J\x1b[H';
+
+export function routes(router: string | undefined, options: RoutesOptions): Promise<number> {
+  return withRunningLab(options, async (lab) => {
+    const out = new Terminal(process.stdout);
+    const names = (router === undefined ? lab.network.routers : [required(findRouter(lab.network, router))]).map(
+      ({ name }) => name,
+    );
+    if (!options.watch) return show(out, lab, names, options);
+
+    let changes = 0;
+    lab.subscribe((event) => {
+      if (event.type === 'route' && names.includes(event.router)) changes++;
+    });
+    for (;;) {
+      const drawn = changes;
+      if (!options.json) out.print(`${out.isLive ? CLEAR_SCREEN : ''}${lab.info.name} at ${formatClock(lab.now())}`);
+      await show(out, lab, names, options);
+      await lab.waitUntil(Infinity, () => changes > drawn);
+      await lab.waitUntil(lab.now() + REDRAW_DELAY * lab.info.speed);
+    }
+  });
+}
+
+async function show(out: Terminal, lab: Lab, names: readonly string[], options: RoutesOptions): Promise<number> {
+  const tables = new Tables(await lab.read());
+  const { network } = lab;
+  if (options.json) {
+    const entries = names.map((name) => [name, routesOf(tables, name).map((route) => routeJson(network, route))]);
+    out.print(JSON.stringify(Object.fromEntries(entries)));
+  } else {
+    const render = (name: string): string[] =>
+      options.format === 'cisco'
+        ? showIpRoute(network, name, routesOf(tables, name), lab.now())
+        : routeTable(network, name, routesOf(tables, name), out.colours);
+    out.print(names.map((name) => render(name).join('\n')).join('\n\n'));
+  }
+  const errors = new Terminal(process.stderr);
+  errors.print(
+    names
+      .flatMap((name) => discrepancies(network, tables, name))
+      .map((each) => `${errors.colours.yellow('warning:')} ${each}`),
+  );
+  return names.some((name) => tables.silent.has(name)) ? EXIT.failed : EXIT.passed;
+}

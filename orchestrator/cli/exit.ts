@@ -1,0 +1,22 @@
+import { constants } from 'node:os';
+import { CommanderError } from 'commander';
+import { codeOf } from '../../router-image/shared/errors.ts';
+import { EXIT, Interrupted, RipbedError } from '../errors.ts';
+
+/** Prints what ended a command. Only a fault in ripbed itself gets a stack trace. */
+export function exitCodeFor(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.passed : EXIT.badInput;
+  const onOwnLine = process.stderr.isTTY ? '\r\x1b[K' : '';
+  if (error instanceof Interrupted) {
+    process.stderr.write(`${onOwnLine}Interrupted. The lab has been removed.\n`);
+    return 128 + constants.signals[error.signal];
+  }
+  if (error instanceof RipbedError) {
+    process.stderr.write(`${onOwnLine}${error.display}\n`);
+    return error.exitCode;
+  }
+  const isSystemError = error instanceof Error && (codeOf(error) !== undefined || 'statusCode' in error);
+  console.error(isSystemError ? `${onOwnLine}error: ${error.message}` : error);
+  return EXIT.machine;
+}

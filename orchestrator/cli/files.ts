@@ -1,0 +1,60 @@
+import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { messageOf } from '../../router-image/shared/errors.ts';
+import { InputError } from '../errors.ts';
+import { loadTopology } from '../topology/load.ts';
+import type { Topology } from '../topology/model.ts';
+import { parseOverrides } from '../topology/overrides.ts';
+import { printable } from '../words.ts';
+import { DEFAULT_FILE, type FileOptions } from './options.ts';
+
+export interface LoadedFile {
+  file: string;
+  topology: Topology;
+}
+
+class BadFiles extends InputError {
+  override get display(): string {
+    return this.message;
+  }
+}
+
+export async function loadFile(file: string, { set = [] }: FileOptions): Promise<LoadedFile> {
+  return { file, topology: await loadTopology(file, { rip: parseOverrides(set) }) };
+}
+
+/** Reports the problems of all the files at once. */
+export async function loadFiles(files: readonly string[], options: FileOptions): Promise<LoadedFile[]> {
+  const loaded: LoadedFile[] = [];
+  const complaints = new Set<string>();
+  for (const file of files.length > 0 ? files : [DEFAULT_FILE]) {
+    try {
+      loaded.push(await loadFile(file, options));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      complaints.add(error.display);
+    }
+  }
+  if (complaints.size > 0) throw new BadFiles([...complaints].join('\n\n'));
+  return loaded;
+}
+
+/** Finds out before a run, not after it, that its output has nowhere to go. */
+export function prepareOutput(path: string, flag: string): void {
+  // `--junit topologies/*.yml`, with the report's name forgotten, must not overwrite a topology.
+  if (/\.ya?ml$/i.test(path))
+    throw new InputError(
+      `${flag} would overwrite ${printable(path)}`,
+      `Put the name of the output right after ${flag}.`,
+    );
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    if (existsSync(path) && statSync(path).isDirectory()) throw new Error('it is a folder');
+    accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
+  } catch (error) {
+    throw new InputError(
+      `cannot write ${printable(path)}: ${messageOf(error)}`,
+      `Give ${flag} a file that you may write.`,
+    );
+  }
+}

@@ -1,0 +1,69 @@
+// The flags that commands share.
+
+import { InvalidArgumentError, Option } from 'commander';
+import { parseDuration } from '../../router-image/shared/duration.ts';
+import { MAX_SEED } from '../../router-image/shared/random.ts';
+import { RUNTIMES, type RuntimeName } from '../runtime/lab.ts';
+
+export const DEFAULT_FILE = 'topology.yml';
+const SPEEDS = { least: 0.01, most: 1000 };
+
+export interface FileOptions {
+  set?: string[];
+}
+
+export interface LabOptions {
+  runtime?: RuntimeName;
+  lab?: string;
+}
+
+export interface StartOptions extends FileOptions, LabOptions {
+  seed?: number;
+  speed: number;
+}
+
+export const runtimeOption = (description: string): Option =>
+  new Option('--runtime <name>', description).choices(RUNTIMES);
+
+export const setOption = (): Option =>
+  new Option('--set <rip.KEY=VALUE>', 'replace a RIP setting on every router; may be repeated').argParser(
+    (value, earlier: string[] | undefined) => [...(earlier ?? []), value],
+  );
+
+export const labOptions = (): Option[] => [
+  new Option('--lab <name>', 'the lab; needed only when several run'),
+  runtimeOption('look only among the labs of this runtime'),
+];
+
+export const startOptions = (): Option[] => [
+  runtimeOption('default: docker if an engine answers, else netns'),
+  new Option('--speed <n>', 'divide every RIP timer and scenario time by n').argParser(parseSpeed).default(1),
+  new Option('--seed <n>', "the seed of the timers' jitter (default: drawn and printed)").argParser(
+    wholeNumber(0, MAX_SEED),
+  ),
+  setOption(),
+  new Option('--lab <name>', "a name for the lab (default: the topology's)").argParser(parseLabName),
+];
+
+export const wholeNumber =
+  (least: number, most: number) =>
+  (text: string): number => {
+    if (/^\d+$/.test(text) && +text >= least && +text <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+
+export function duration(text: string): number {
+  const milliseconds = parseDuration(text);
+  if (milliseconds === undefined) throw new InvalidArgumentError('Give a number and a unit, such as 45s.');
+  return milliseconds;
+}
+
+function parseSpeed(text: string): number {
+  if (+text >= SPEEDS.least && +text <= SPEEDS.most) return Number(text);
+  throw new InvalidArgumentError(`Give a number from ${SPEEDS.least} to ${SPEEDS.most}.`);
+}
+
+function parseLabName(text: string): string {
+  if (/^[A-Za-z0-9][\w-]{0,62}$/.test(text)) return text;
+  throw new InvalidArgumentError('Use up to 63 letters, digits, "_" and "-", and start with a letter or a digit.');
+}

@@ -1,0 +1,79 @@
+// The fabric's main program. The command that made the lab talks to it on standard input and output, and any later
+// one on its socket. When it exits, so does the lab's PID 1, and the kernel takes every router and link along.
+//
+//   agent serve SOCKET [FILE...]   run a lab; remove the socket and these files at the end
+//   agent connect SOCKET           join standard input and output to a running agent
+
+import { rmSync } from 'node:fs';
+import { RpcServer, type Wire } from '../../router-image/shared/rpc.ts';
+import { dial, listen } from '../../router-image/shared/socket.ts';
+import type { LabEvent } from '../runtime/lab.ts';
+import type { AgentApi } from './api.ts';
+import { Fabric } from './fabric.ts';
+
+class Agent {
+  private built: Fabric | undefined;
+  private readonly audience = new Set<RpcServer<AgentApi, LabEvent>>();
+  isDetached = false;
+
+  private get fabric(): Fabric {
+    if (!this.built) throw new Error('the lab is still starting');
+    return this.built;
+  }
+
+  serve(wire: Wire): void {
+    const server: RpcServer<AgentApi, LabEvent> = new RpcServer<AgentApi, LabEvent>(wire, {
+      build: async (info, network) => {
+        this.audience.add(server);
+        const fabric = new Fabric(info, network, (event) => {
+          for (const client of this.audience) client.emit(event);
+        });
+        await fabric.build(fail);
+        this.built = fabric;
+      },
+      start: async () => {
+        await this.fabric.start();
+        return this.fabric.clock.now();
+      },
+      join: () => {
+        const { network, clock } = this.fabric;
+        this.audience.add(server);
+        return { network, now: clock.now() };
+      },
+      apply: (fault) => this.fabric.apply(fault),
+      read: () => this.fabric.read(),
+      ping: (from, address) => this.fabric.ping(from, address),
+      history: (router) => this.fabric.router(router).history,
+      pidOf: (node) => this.fabric.node(node).pid,
+      detach: () => void (this.isDetached = true),
+    });
+    wire.input.once('close', () => this.audience.delete(server));
+  }
+}
+
+function fail(reason: string): never {
+  process.stderr.write(`${reason}\n`);
+  process.exit(1);
+}
+
+async function serve(socket: string, files: readonly string[]): Promise<void> {
+  process.on('exit', () => {
+    for (const file of [socket, ...files]) rmSync(file, { force: true });
+  });
+  const agent = new Agent();
+  await listen(socket, (wire) => agent.serve(wire));
+  agent.serve({ input: process.stdin, output: process.stdout });
+  process.stdin.once('close', () => {
+    if (!agent.isDetached) process.exit(0);
+  });
+}
+
+async function connect(socket: string): Promise<void> {
+  const { input, output } = await dial(socket);
+  process.stdin.pipe(output);
+  input.pipe(process.stdout);
+  input.once('close', () => process.stdin.destroy());
+}
+
+const [mode, socket = '', ...files] = process.argv.slice(2);
+(mode === 'connect' ? connect(socket) : serve(socket, files)).catch((error: unknown) => fail(String(error)));

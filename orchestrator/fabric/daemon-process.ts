@@ -1,0 +1,63 @@
+import { readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import { ignore } from '../../router-image/shared/errors.ts';
+import type { FabricNode } from './node.ts';
+
+const STDERR_LINES_KEPT = 40;
+
+/** A daemon as a process: whether it lives, and its last words. */
+export class DaemonProcess {
+  readonly stderr: string[] = [];
+  /** Resolves with how it ended, as in "was killed by SIGKILL". */
+  readonly exited: Promise<string>;
+  private pid: number | undefined;
+  private onLine: (line: string) => void = ignore;
+
+  constructor(
+    private readonly node: FabricNode,
+    command: readonly string[],
+  ) {
+    this.exited = new Promise((resolve) => {
+      node.launch(command, {
+        onStart: (pid) => (this.pid = pid),
+        onStderr: (line) => {
+          if (this.stderr.push(line) > STDERR_LINES_KEPT) this.stderr.shift();
+          this.onLine(line);
+        },
+        onExit: (status) => {
+          this.pid = undefined;
+          resolve(describeExit(status));
+        },
+      });
+    });
+  }
+
+  /** Stopped by a signal such as SIGSTOP. */
+  get isFrozen(): boolean {
+    try {
+      return /\) [Tt] /.test(readFileSync(`/proc/${String(this.pid)}/stat`, 'utf8'));
+    } catch {
+      return false;
+    }
+  }
+
+  /** Waits for this line on its standard error, and rejects if it exits first. */
+  announces(notice: string): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.onLine = (line) => {
+        if (line !== notice) return;
+        this.stderr.pop();
+        resolve();
+      };
+      void this.exited.then((how) =>
+        reject(new Error([`the daemon of ${this.node.name} ${how} as it started`, ...this.stderr].join('\n'))),
+      );
+    });
+  }
+}
+
+function describeExit(status: number | undefined): string {
+  if (status === undefined) return 'went with its node';
+  const signal = Object.entries(constants.signals).find(([, number]) => number + 128 === status)?.[0];
+  return signal ? `was killed by ${signal}` : `exited with status ${status}`;
+}

@@ -1,0 +1,27 @@
+import type { RouteReport, RouterEvent } from '../../../router-image/daemon/observed-engine.ts';
+import type { Network, Router } from '../../topology/model.ts';
+import type { DaemonProcess } from '../daemon-process.ts';
+import type { FabricNode } from '../node.ts';
+
+export interface Launch {
+  node: FabricNode;
+  network: Network;
+  router: Router;
+  seed: number;
+  speed: number;
+  /** Times are on the monotonic clock. */
+  emit: (event: RouterEvent) => void;
+}
+
+/** A routing daemon, running in a node. */
+export interface Daemon {
+  readonly process: DaemonProcess;
+  /** Lets it speak. */
+  start(): Promise<void>;
+  table(): Promise<RouteReport[]>;
+  /** Whether it has seen this network's links as they are. */
+  hasNoticed(network: Network): boolean;
+}
+
+/** Writes the daemon's configuration and brings it as near to starting as it can without speaking. */
+export type Adapter = (launch: Launch) => Promise<Daemon>;

@@ -1,0 +1,116 @@
+// One `ip monitor` in the fabric sees the route events of every node, stamped as they leave the kernel.
+
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { monotonicNow } from '../../router-image/shared/clock.ts';
+import { ignore } from '../../router-image/shared/errors.ts';
+import { parseLinkLine, startMonitor } from '../../router-image/shared/ip-monitor.ts';
+import { type KernelRoute, KernelTable, parseRouteLine } from './kernel-table.ts';
+import { type FabricNode, Ip } from './node.ts';
+import { runIn } from './run.ts';
+
+export interface KernelListener {
+  subnetOf(node: string, device: string): string | undefined;
+  /** `time` is on the monotonic clock. */
+  onChange(node: string, prefix: string, nextHops: string[] | null, time: number): void;
+  onFailure(reason: string): void;
+}
+
+interface Watched {
+  node: FabricNode;
+  table: KernelTable;
+  downDevices: Set<string>;
+  /** While the table is being reread: the prefixes that events have told of since. */
+  newer?: Set<string>;
+}
+
+const NAMESPACES = '/var/run/netns';
+const EVENT = /^\[([\dT:-]+)(\.\d+)\] ?\[nsid (\d+)\] ?(.*)/;
+
+export class KernelWatcher {
+  private readonly watched: Watched[];
+  private rereading: Promise<void> = Promise.resolve();
+  private rereadIsDue = false;
+  private wallClockOffset = 0;
+
+  constructor(
+    nodes: readonly FabricNode[],
+    private readonly listener: KernelListener,
+  ) {
+    this.watched = nodes.map((node) => ({
+      node,
+      table: new KernelTable((prefix, nextHops, time) => listener.onChange(node.name, prefix, nextHops, time)),
+      downDevices: new Set(),
+    }));
+  }
+
+  /** Call it before any link is made, or the kernel will have numbered the namespaces itself. */
+  async start(): Promise<void> {
+    // A symbolic link does for `ip netns set`, and needs no mount, which Docker's AppArmor profile forbids.
+    mkdirSync(NAMESPACES, { recursive: true });
+    this.watched.forEach(({ node }, id) => symlinkSync(`/proc/${node.pid}/ns/net`, `${NAMESPACES}/node${id}`));
+    await Ip.run(
+      undefined,
+      this.watched.map((_, id) => `netns set node${id} ${id}`),
+    );
+    await startMonitor(['-tshort'], ['route', 'link', 'all-nsid'], {
+      onLine: (line) => this.read(line),
+      onOverflow: () => this.reread(),
+      onExit: () => this.listener.onFailure('`ip monitor` exited'),
+    });
+  }
+
+  private read(line: string): void {
+    const [, second = '', fraction = '', id, text = ''] = EVENT.exec(line) ?? [];
+    const watched = this.watched[Number(id)];
+    if (!watched) return;
+    const route = parseRouteLine(text);
+    if (route) {
+      watched.newer?.add(route.prefix);
+      watched.table.apply(route, this.monotonicTimeOf(second, fraction));
+      return;
+    }
+    const link = parseLinkLine(text);
+    if (!link) return;
+    if (link.flags.includes('UP')) watched.downDevices.delete(link.name);
+    else {
+      const devices = [...watched.downDevices.add(link.name)];
+      const subnets = devices.flatMap((device) => this.listener.subnetOf(watched.node.name, device) ?? []);
+      watched.table.loseSubnets(subnets, this.monotonicTimeOf(second, fraction));
+    }
+  }
+
+  /** `ip` stamps by the wall clock. Date.now() is too coarse to convert with, but shows when that clock was stepped. */
+  private monotonicTimeOf(second: string, fraction: string): number {
+    const now = monotonicNow();
+    const wallNow = performance.timeOrigin + performance.now();
+    const step = Date.now() - wallNow;
+    if (Math.abs(step - this.wallClockOffset) > 20) this.wallClockOffset = step;
+    const age = wallNow + this.wallClockOffset - Date.parse(`${second}Z`) - Number(fraction) * 1000;
+    return now - Math.max(0, age);
+  }
+
+  private reread(): void {
+    if (this.rereadIsDue) return;
+    this.rereadIsDue = true;
+    this.rereading = this.rereading.then(async () => {
+      this.rereadIsDue = false;
+      for (const watched of this.watched) {
+        const newer = (watched.newer = new Set());
+        await listRoutes(watched.node).then((routes) => watched.table.reconcile(routes, newer, monotonicNow()), ignore);
+        watched.newer = undefined;
+      }
+    });
+  }
+}
+
+async function listRoutes(node: FabricNode): Promise<KernelRoute[]> {
+  const listing = await runIn(node, ['ip', '-4', '-oneline', 'route', 'show']);
+  return listing.split('\n').flatMap((line) => parseRouteLine(line) ?? []);
+}
+
+/** Asks the kernel itself, not our copy. */
+export async function readForwarding(node: FabricNode): Promise<[string, string[]][]> {
+  const table = new KernelTable(ignore);
+  table.reconcile(await listRoutes(node), new Set(), 0);
+  return table.forwarding();
+}

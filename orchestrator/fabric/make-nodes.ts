@@ -1,0 +1,71 @@
+// The one place where the real runtimes differ, inside a lab: Docker has made the nodes, and for netns we make them.
+
+import { spawn } from 'node:child_process';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { onLines } from '../../router-image/shared/lines.ts';
+import { ASSETS } from '../runtime/assets.ts';
+import type { RuntimeName } from '../runtime/lab.ts';
+import type { Network } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
+import { FabricNode } from './node.ts';
+import { nodeSysctls, OPTIONAL_SYSCTLS, sysctlPath } from './sysctls.ts';
+
+const CONTAINER_PATIENCE = 30_000;
+
+/** The bundles lie side by side, in the image as in the package. */
+export const besideAgent = (file: string): string => join(dirname(process.argv[1] ?? ''), file);
+
+export async function makeNodes(runtime: RuntimeName, network: Network): Promise<FabricNode[]> {
+  const { nodeNames, routers } = indexOf(network);
+  for (const [key, value] of Object.entries(OPTIONAL_SYSCTLS)) attempt(() => writeFileSync(sysctlPath(key), value));
+  if (runtime === 'docker') return findContainers(nodeNames);
+  return Promise.all(nodeNames.map((name) => unshareNode(name, routers.has(name))));
+}
+
+async function unshareNode(name: string, forwards: boolean): Promise<FabricNode> {
+  const write = ([key, value]: [string, string]): string => `echo ${value} >${sysctlPath(key)}`;
+  const script = [
+    'set -e',
+    'mount -t tmpfs tmpfs /run',
+    ...Object.entries(nodeSysctls(forwards)).map(write),
+    'set +e',
+    `{ ${Object.entries(OPTIONAL_SYSCTLS).map(write).join('; ')}; mount -t sysfs sysfs /sys; hostname "$1"; } 2>/dev/null`,
+    'exec sh "$0" "$1"',
+  ].join('\n');
+  const args = ['--net', '--mount', '--uts', 'sh', '-c', script, besideAgent(ASSETS.node), name];
+  const child = spawn('unshare', args, { stdio: ['ignore', 'ignore', 'pipe'] });
+  const complaints: string[] = [];
+  onLines(child.stderr, (line) => complaints.push(line));
+  const failed = new Promise<never>((_resolve, reject) => {
+    child.on('error', reject).on('close', () => reject(new Error(`cannot make node ${name}: ${complaints.join(' ')}`)));
+  });
+  return Promise.race([failed, FabricNode.attach(name, child.pid ?? -1).catch(() => failed)]);
+}
+
+/** The containers share the fabric's PID namespace, so each shows as a process with its name on the command line. */
+async function findContainers(names: readonly string[]): Promise<FabricNode[]> {
+  for (let waited = 0; ; waited += 10) {
+    const pids = new Map<string | undefined, number>();
+    // Highest first, so that a shell's short-lived fork gives way to the shell.
+    for (const pid of processIds().sort((a, b) => b - a)) {
+      const [, script = '', name] = attempt(() => readFileSync(`/proc/${pid}/cmdline`, 'utf8'))?.split('\0') ?? [];
+      if (basename(script) === ASSETS.node) pids.set(name, pid);
+    }
+    const missing = names.find((name) => !pids.has(name));
+    if (missing === undefined) return Promise.all(names.map((name) => FabricNode.attach(name, pids.get(name) ?? -1)));
+    if (waited > CONTAINER_PATIENCE) throw new Error(`the container of ${missing} is not running`);
+    await sleep(10);
+  }
+}
+
+const processIds = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}

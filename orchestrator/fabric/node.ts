@@ -1,0 +1,94 @@
+import { constants, existsSync, openSync, writeFileSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ignore } from '../../router-image/shared/errors.ts';
+import { IpBatch } from '../../router-image/shared/ip-batch.ts';
+import { onLines } from '../../router-image/shared/lines.ts';
+
+/** Where ripbed-node.sh keeps its files, as the node sees it. */
+export const NODE_DIRECTORY = '/run/ripbed';
+
+export interface ProcessListener {
+  onStart(pid: number): void;
+  onStderr(line: string): void;
+  /** The shell's exit status, or undefined if the whole node went. */
+  onExit(status: number | undefined): void;
+}
+
+/** A router or host as the fabric reaches it: through the process that holds its namespaces. */
+export class FabricNode {
+  private listener: ProcessListener | undefined;
+
+  private constructor(
+    readonly name: string,
+    readonly pid: number,
+  ) {}
+
+  static async attach(name: string, pid: number): Promise<FabricNode> {
+    const node = new FabricNode(name, pid);
+    while (!existsSync(node.path('reports'))) {
+      if (!existsSync(`/proc/${pid}/root`)) throw new Error(`node ${name} exited as it started`);
+      await sleep(2);
+    }
+    const reports = new Socket({
+      fd: openSync(node.path('reports'), constants.O_RDONLY | constants.O_NONBLOCK),
+      writable: false,
+    });
+    onLines(reports, (line) => node.hear(line));
+    reports.on('error', ignore).on('close', () => node.listener?.onExit(undefined));
+    return node;
+  }
+
+  /** Runs what follows it in the node's network namespace. */
+  get enter(): string[] {
+    return ['nsenter', `--net=/proc/${this.pid}/ns/net`];
+  }
+
+  /** A file in the node's directory, as the fabric sees it. */
+  path(file: string): string {
+    return `/proc/${this.pid}/root${NODE_DIRECTORY}/${file}`;
+  }
+
+  /** Has the node run its daemon. */
+  launch(command: readonly string[], listener: ProcessListener): void {
+    this.listener = listener;
+    writeFileSync(this.path('daemon'), `exec ${command.map(shellQuote).join(' ')}\n`);
+    writeFileSync(this.path('orders'), '\n');
+  }
+
+  private hear(line: string): void {
+    const [, event, number] = /^ripbed-node: (started|exited) (\d+)$/.exec(line) ?? [];
+    const { listener } = this;
+    if (event === 'started') listener?.onStart(Number(number));
+    else if (event === 'exited') {
+      this.listener = undefined;
+      listener?.onExit(Number(number));
+    } else listener?.onStderr(line);
+  }
+}
+
+export const shellQuote = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
+
+/** An `ip` in a node, or in the fabric itself, for commands that must all work. */
+export class Ip {
+  private readonly batch: IpBatch;
+
+  constructor(private readonly node?: FabricNode) {
+    this.batch = new IpBatch(node?.enter);
+  }
+
+  static async run(node: FabricNode | undefined, commands: readonly string[]): Promise<void> {
+    const ip = new Ip(node);
+    await ip.run(commands).finally(() => ip.close());
+  }
+
+  async run(commands: readonly string[]): Promise<void> {
+    const [failure] = await this.batch.run(commands);
+    if (failure)
+      throw new Error(`\`ip ${failure.command}\` failed in ${this.node?.name ?? 'the fabric'}: ${failure.message}`);
+  }
+
+  close(): void {
+    void this.batch.close();
+  }
+}

@@ -1,0 +1,34 @@
+/** A new namespace inherits much from its host, and hosts differ. These are set before any link is made. */
+export function nodeSysctls(forwards: boolean): Record<string, string> {
+  const perInterface = {
+    // Paths are often asymmetric while a network converges.
+    rp_filter: '0',
+    // A redirect would change forwarding behind the tables' back.
+    send_redirects: '0',
+    accept_redirects: '0',
+    arp_filter: '0',
+    arp_ignore: '0',
+    // As on a real router, a link without a carrier carries no route.
+    ignore_routes_with_linkdown: '1',
+  };
+  return {
+    'net.ipv4.ip_forward': forwards ? '1' : '0',
+    // Every probe of a traceroute gets its answer.
+    'net.ipv4.icmp_ratemask': '0',
+    ...Object.fromEntries(
+      ['all', 'default'].flatMap((scope) =>
+        Object.entries(perInterface).map(([key, value]) => [`net.ipv4.conf.${scope}.${key}`, value]),
+      ),
+    ),
+  };
+}
+
+/** Not every kernel has these, and a container cannot set them. A lab works without; it only carries some idle IPv6. */
+export const OPTIONAL_SYSCTLS = {
+  'net.ipv6.conf.default.disable_ipv6': '1',
+  'net.bridge.bridge-nf-call-iptables': '0',
+  'net.bridge.bridge-nf-call-ip6tables': '0',
+  'net.bridge.bridge-nf-call-arptables': '0',
+};
+
+export const sysctlPath = (key: string): string => `/proc/sys/${key.replaceAll('.', '/')}`;

@@ -1,0 +1,70 @@
+// The `ip` commands that build a network. Names always follow `name` or `dev`, or `ip` would take some for keywords.
+
+import type { End, Link, Network } from '../topology/model.ts';
+import { type Attachment, indexOf } from '../topology/network.ts';
+
+/** Above the devices that some kernels put in every new namespace. */
+const FIRST_INDEX = 100;
+
+export class Wiring {
+  /**
+   * Every device gets an ifindex of its own. The kernel reports a lost carrier at once only if the two ends of a
+   * veth pair differ in it, and otherwise takes up to a second.
+   */
+  private nextIndex = FIRST_INDEX;
+
+  constructor(private readonly pidOf: (node: string) => number) {}
+
+  /** For the fabric to run. */
+  makeLink({ ends }: Link): string[] {
+    const [first, second, ...others] = ends;
+    if (first && second && others.length === 0) {
+      return [`link add ${this.device(first)} type veth peer ${this.device(second)}`];
+    }
+    // A lone end needs a carrier and no more, so its far end plugs into nothing.
+    const bridge = second ? `br${this.nextIndex++}` : undefined;
+    const ports = ends.flatMap((end) => {
+      const index = this.nextIndex++;
+      return [
+        `link add name port${index} index ${index} type veth peer ${this.device(end)}`,
+        `link set dev port${index}${bridge ? ` master ${bridge}` : ''} up`,
+      ];
+    });
+    return bridge
+      ? [`link add name ${bridge} index ${bridge.slice(2)} up type bridge mcast_snooping 0`, ...ports]
+      : ports;
+  }
+
+  private device(end: End): string {
+    return `name ${end.interface} index ${this.nextIndex++} netns ${this.pidOf(end.node)}`;
+  }
+}
+
+const withMask = (address: string, subnet: string): string => address + subnet.slice(subnet.indexOf('/'));
+
+export const configureEnd = ({ link, end }: Attachment): string[] => [
+  `address add ${withMask(end.address, link.subnet)} broadcast + dev ${end.interface}`,
+  setLink(end, 'up'),
+];
+
+export const setLink = (end: End, state: 'up' | 'down'): string => `link set dev ${end.interface} ${state}`;
+
+export function configureNode(network: Network, node: string): string[] {
+  const index = indexOf(network);
+  const loopback = index.routers.get(node)?.loopback;
+  return [
+    'link set dev lo up',
+    ...(loopback ? [`address add ${withMask(loopback.address, loopback.subnet)} dev lo`] : []),
+    ...index.attachmentsOf(node).flatMap(configureEnd),
+    ...fixedRoutes(network, node),
+  ];
+}
+
+/** The kernel forgets these when their link is set down, so they are given again whenever one comes up. */
+export function fixedRoutes(network: Network, node: string): string[] {
+  const index = indexOf(network);
+  const gateway = network.hosts.find(({ name }) => name === node)?.gateway;
+  const link = gateway === undefined ? undefined : index.attachmentAt(gateway)?.link;
+  const exit = link?.ends.find((end) => end.node === node && !end.down);
+  return exit ? [`route replace default via ${gateway ?? ''} dev ${exit.interface} onlink proto static`] : [];
+}

@@ -1,0 +1,89 @@
+// A table as IOS prints it for `show ip route`, so that students can compare it with their course material.
+
+import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
+import {
+  classfulNetwork,
+  covers,
+  formatPrefix,
+  lengthOf,
+  networkOf,
+  prefix as toPrefix,
+} from '../../router-image/rip/address.ts';
+import { INFINITY } from '../../router-image/rip/packet.ts';
+import type { Network } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
+import { inAddressOrder } from './routes.ts';
+
+interface Row {
+  prefix: string;
+  code: string;
+  /** One for each path. */
+  details: string[];
+}
+
+const CODES = 'Codes: L - local, C - connected, S - static, R - RIP, * - candidate default';
+const DEFAULT = '0.0.0.0/0';
+
+export function showIpRoute(network: Network, router: string, routes: readonly RouteReport[], now: number): string[] {
+  const rows = inAddressOrder(routes.flatMap((route) => rowsOf(network, router, route, now)));
+  const gateway = routes.find(({ prefix }) => prefix === DEFAULT)?.nextHops[0]?.address;
+  const lastResort = `Gateway of last resort is ${gateway ? `${gateway} to network 0.0.0.0` : 'not set'}`;
+
+  const groups = new Map<string, Row[]>();
+  for (const row of rows) {
+    const own = toPrefix(row.prefix);
+    const classful = classfulNetwork(networkOf(own));
+    const key = covers(classful, own) ? formatPrefix(classful) : row.prefix;
+    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
+  }
+  return [
+    `${router}#show ip route`,
+    CODES,
+    '',
+    lastResort,
+    '',
+    ...[...groups].flatMap(([key, members]) => showGroup(key, members)),
+  ];
+}
+
+function showGroup(classful: string, rows: readonly Row[]): string[] {
+  const [first] = rows;
+  if (first && rows.length === 1 && first.prefix === classful) return showRow(first, 6, classful);
+  const [length, ...otherLengths] = new Set(rows.map(({ prefix }) => lengthOf(toPrefix(prefix))));
+  if (otherLengths.length > 0) {
+    const heading = `      ${classful} is variably subnetted, ${rows.length} subnets, ${otherLengths.length + 1} masks`;
+    return [heading, ...rows.flatMap((row) => showRow(row, 9, row.prefix))];
+  }
+  const heading = `      ${withoutLength(classful)}/${String(length)} is subnetted, ${rows.length} subnets`;
+  return [heading, ...rows.flatMap((row) => showRow(row, 9, withoutLength(row.prefix)))];
+}
+
+function showRow({ prefix, code, details }: Row, indent: number, shown: string): string[] {
+  const start = `${(prefix === DEFAULT ? `${code}*` : code).padEnd(indent)}${shown} `;
+  return details.map((detail, at) => (at === 0 ? start : ' '.repeat(start.length)) + detail);
+}
+
+function rowsOf(network: Network, router: string, route: RouteReport, now: number): Row[] {
+  const { prefix, source, metric, nextHops } = route;
+  if (metric >= INFINITY) return [{ prefix, code: 'R', details: ['is possibly down'] }];
+  if (source === 'connected') {
+    const details = [`is directly connected, ${route.interface ?? ''}`];
+    const index = indexOf(network);
+    const own =
+      index.links.get(prefix)?.ends.find(({ node }) => node === router) ?? index.routers.get(router)?.loopback;
+    const local = own && !prefix.endsWith('/32') ? [{ prefix: `${own.address}/32`, code: 'L', details }] : [];
+    return [{ prefix, code: 'C', details }, ...local];
+  }
+  const code = source === 'static' ? 'S' : 'R';
+  if (nextHops.length === 0)
+    return [{ prefix, code, details: [`is ${source === 'summary' ? 'a summary' : 'directly connected'}, Null0`] }];
+  const details = nextHops.map((hop) =>
+    source === 'static'
+      ? `[1/0] via ${hop.address}`
+      : `[120/${metric - 1}] via ${hop.address}, ${age(now - (hop.heardAt ?? now))}, ${hop.interface}`,
+  );
+  return [{ prefix, code, details }];
+}
+
+const withoutLength = (prefix: string): string => prefix.slice(0, prefix.indexOf('/'));
+const age = (milliseconds: number): string => new Date(Math.max(0, milliseconds)).toISOString().slice(11, 19);

@@ -1,0 +1,49 @@
+import { create } from 'xmlbuilder2';
+import { describeAction } from '../scenario/describe.ts';
+import type { RunResult } from '../scenario/result.ts';
+import type { Topology } from '../topology/model.ts';
+import { explainFailure } from './steps.ts';
+
+export interface FileRun {
+  file: string;
+  topology: Topology;
+  result: RunResult;
+}
+
+/** A suite for each file and a case for each step. Times are real seconds. */
+export function junitReport(runs: readonly FileRun[]): string {
+  const root = create({ encoding: 'UTF-8', invalidCharReplacement: '\uFFFD' }).ele('testsuites', { name: 'ripbed' });
+  // xmlbuilder2 leaves alone whatever looks like an entity already.
+  const literal = (text: string): string => text.replaceAll('&', '&amp;');
+  for (const { file, topology, result } of runs) {
+    const { steps, runtime, seed, speed } = result;
+    const seconds = (milliseconds: number): string => (milliseconds / speed / 1000).toFixed(3);
+    const suite = root.ele('testsuite', {
+      name: literal(result.name),
+      file: literal(file),
+      tests: topology.scenario.length,
+      failures: steps.filter(({ ok }) => !ok).length,
+      errors: 0,
+      skipped: topology.scenario.length - steps.length,
+      time: seconds(steps.at(-1)?.endMs ?? 0),
+    });
+    const properties = suite.ele('properties');
+    for (const [name, value] of Object.entries({ runtime, seed, speed })) properties.ele('property', { name, value });
+
+    topology.scenario.forEach((planned, at) => {
+      const step = steps[at];
+      const testCase = suite.ele('testcase', {
+        classname: literal(result.name),
+        name: `line ${planned.line}: ${step?.text ?? describeAction(topology.network, planned)}`,
+        time: seconds(step ? step.endMs - step.startMs : 0),
+      });
+      if (!step) testCase.ele('skipped', { message: 'an earlier step failed' });
+      else if (step.failures) {
+        const details = step.failures.flatMap((failure) => explainFailure(failure, file)).join('\n');
+        testCase.ele('failure', { message: literal(step.failures[0]?.message ?? '') }).txt(literal(details));
+      } else if (step.convergenceMs !== undefined)
+        testCase.ele('system-out').txt(`convergenceMs: ${step.convergenceMs}`);
+    });
+  }
+  return `${root.end({ prettyPrint: true })}\n`;
+}

@@ -1,0 +1,79 @@
+// Routing tables, for a reader and as JSON.
+
+import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
+import { prefix as toPrefix } from '../../router-image/rip/address.ts';
+import { INFINITY } from '../../router-image/rip/packet.ts';
+import { kernelFailure, silenceOf } from '../scenario/judge.ts';
+import type { Tables } from '../scenario/tables.ts';
+import type { Network } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
+import { type Colours, columns } from './terminal.ts';
+
+export interface RouteJson extends Omit<RouteReport, 'nextHops'> {
+  nextHops: { address: string; interface: string; router: string | null }[];
+}
+
+export function inAddressOrder<T extends { prefix: string }>(routes: Iterable<T>): T[] {
+  const keyed = [...routes].map((route) => ({ route, key: toPrefix(route.prefix) }));
+  return keyed.sort((a, b) => a.key - b.key).map(({ route }) => route);
+}
+
+export const routesOf = (tables: Tables, router: string): RouteReport[] =>
+  inAddressOrder(tables.routes.get(router)?.values() ?? []);
+
+export const routeJson = (network: Network, route: RouteReport): RouteJson => ({
+  ...route,
+  nextHops: route.nextHops.map((hop) => ({
+    address: hop.address,
+    interface: hop.interface,
+    router: indexOf(network).ownerOf(hop.address) ?? null,
+  })),
+});
+
+/** What a prefix is in the topology: a router's loopback, one of its networks, or a link. */
+export function meaningOf(network: Network, prefix: string): string {
+  const index = indexOf(network);
+  const link = index.links.get(prefix);
+  if (link?.stub) return `LAN of ${link.ends[0]?.node ?? ''}`;
+  return index.loopbackOwner(prefix) ?? (link && link.name !== prefix ? link.name : '');
+}
+
+export function routeTable(
+  network: Network,
+  router: string,
+  routes: readonly RouteReport[],
+  { bold, dim, red }: Colours,
+): string[] {
+  const rows = routes.flatMap((route) => {
+    const isPoisoned = route.metric >= INFINITY;
+    const [first, ...others] = routeJson(network, route).nextHops.map((hop) => [
+      `${hop.router ?? ''} (${hop.address})`.trim(),
+      hop.interface,
+    ]);
+    const kind = isPoisoned
+      ? red('poisoned')
+      : dim(route.source === 'connected' ? 'connected' : `${route.source}, discards`);
+    const hops = isPoisoned || route.source !== 'rip' ? '' : String(route.metric - 1);
+    return [
+      [
+        route.prefix,
+        meaningOf(network, route.prefix),
+        String(route.metric),
+        hops,
+        ...(first ?? [kind, route.interface ?? '']),
+      ],
+      ...others.map((hop) => ['', '', '', '', ...hop]),
+    ];
+  });
+  const heading = ['Prefix', 'Is', 'Metric', 'Hops', 'Next hop', 'Interface'].map((cell) => dim(cell));
+  return [bold(router), ...columns([heading, ...rows], '  ')];
+}
+
+/** Where the table that the daemon shows is not what forwards. */
+export function discrepancies(network: Network, tables: Tables, router: string): string[] {
+  const silence = silenceOf(tables, router);
+  if (silence) return [silence.message];
+  return [...tables.prefixesOf(router)].flatMap(
+    (prefix) => kernelFailure(network, tables, router, prefix)?.message ?? [],
+  );
+}

@@ -1,0 +1,85 @@
+// A run as it goes, for a reader.
+
+import type { LabInfo } from '../runtime/lab.ts';
+import type { Failure, RunResult, StepResult } from '../scenario/result.ts';
+import type { RunListener } from '../scenario/runner.ts';
+import type { Network, Topology } from '../topology/model.ts';
+import { count, formatDuration, printable } from '../words.ts';
+import type { Terminal } from './terminal.ts';
+
+const FAILURES_SHOWN = 40;
+const TEXT_WIDTH = 26;
+
+export function describeSize({ routers, hosts, links }: Network): string {
+  const parts = [
+    count(routers.length, 'router'),
+    hosts.length > 0 && count(hosts.length, 'host'),
+    count(links.filter(({ stub }) => !stub).length, 'link'),
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+export function printHeading(
+  out: Terminal,
+  { name, description, network }: Topology,
+  { runtime, speed, seed }: Omit<LabInfo, 'name'>,
+): void {
+  const { bold, dim } = out.colours;
+  const pace = speed === 1 ? '' : ` at ${speed}x speed`;
+  out.print(`${bold(name)}: ${describeSize(network)}, on ${bold(runtime)}${pace} ${dim(`(seed ${seed})`)}`);
+  if (description) out.print(dim(description));
+}
+
+export class StepPrinter implements RunListener {
+  constructor(
+    private readonly out: Terminal,
+    /** Without one, steps have no lines to show. */
+    private readonly file?: string,
+  ) {}
+
+  onStepStart(text: string, status: () => string): void {
+    this.out.status(() => `${text}  ${this.out.colours.dim(status())}`);
+  }
+
+  onStepEnd(result: StepResult): void {
+    const { green, red, yellow, dim } = this.out.colours;
+    const { failures = [], warnings = [] } = result;
+    const mark = result.ok ? green('ok  ') : red('FAIL');
+    const place = this.file === undefined ? '' : dim(`line ${String(result.line).padEnd(4)}`);
+    const more = failures.length - FAILURES_SHOWN;
+    this.out.print([
+      `  ${mark} ${place}${result.text.padEnd(TEXT_WIDTH)} ${this.figures(result)}`.trimEnd(),
+      ...warnings.map((warning) => `       ${yellow('warning:')} ${warning}`),
+      ...failures
+        .slice(0, FAILURES_SHOWN)
+        .flatMap((failure) => explainFailure(failure, this.file).map((line) => `       ${line}`)),
+      ...(more > 0 ? [`       and ${count(more, 'more failure')}`] : []),
+    ]);
+  }
+
+  private figures({ convergenceMs, changes, messages, checks }: StepResult): string {
+    const { bold, dim } = this.out.colours;
+    if (checks !== undefined) return dim(count(checks, 'check'));
+    if (convergenceMs === undefined) return '';
+    return `${bold(formatDuration(convergenceMs))} ${dim(`(${count(changes ?? 0, 'table change')}, ${count(messages ?? 0, 'message')})`)}`;
+  }
+}
+
+export function explainFailure({ line, message, log = [] }: Failure, file: string | undefined): string[] {
+  const place = line === undefined || file === undefined ? '' : `${printable(file)}:${line}: `;
+  return [
+    place + message + (log.length > 0 ? '. The end of its log:' : ''),
+    ...log.map((each) => `  | ${printable(each)}`),
+  ];
+}
+
+export function printVerdict(out: Terminal, { name, ok, steps }: RunResult, planned: number): void {
+  const { green, red, bold } = out.colours;
+  const failed = steps.filter((step) => !step.ok).length;
+  const unrun = planned > steps.length ? `, and ${planned - steps.length} did not run` : '';
+  out.print(
+    ok
+      ? `${bold(green('PASS'))} ${name}: ${count(steps.length, 'step')} in ${formatDuration(steps.at(-1)?.endMs ?? 0)} on the scenario's clock`
+      : `${bold(red('FAIL'))} ${name}: ${failed} of ${count(planned, 'step')} failed${unrun}`,
+  );
+}

@@ -1,0 +1,62 @@
+import type { WriteStream } from 'node:tty';
+import { stripVTControlCharacters } from 'node:util';
+import { createLogUpdate } from 'log-update';
+import picocolors from 'picocolors';
+
+export type Colours = ReturnType<typeof picocolors.createColors>;
+
+const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+const FRAME_INTERVAL = 100;
+
+/** Lines for a reader. A terminal also gets colour and one live line of status; a pipe gets neither. */
+export class Terminal {
+  readonly colours: Colours;
+  private readonly live: ReturnType<typeof createLogUpdate> | undefined;
+  private animation: NodeJS.Timeout | undefined;
+
+  constructor(private readonly stream: WriteStream) {
+    const isTerminal = stream.isTTY && process.env.TERM !== 'dumb';
+    this.colours = picocolors.createColors(isTerminal && !process.env.NO_COLOR);
+    this.live = isTerminal ? createLogUpdate(stream, { showCursor: true }) : undefined;
+  }
+
+  get isLive(): boolean {
+    return this.live !== undefined;
+  }
+
+  print(lines: string | readonly string[] = ''): void {
+    this.clearStatus();
+    const all = [lines].flat();
+    if (all.length > 0) this.stream.write(`${all.join('\n')}\n`);
+  }
+
+  /** Shows this until the next line is printed. */
+  status(text: () => string): void {
+    const { live } = this;
+    if (!live) return;
+    const draw = (): void => {
+      const frame = SPINNER[Math.floor(performance.now() / FRAME_INTERVAL) % SPINNER.length] ?? '';
+      live(`  ${this.colours.cyan(frame)} ${text()}`);
+    };
+    clearInterval(this.animation);
+    this.animation = setInterval(draw, FRAME_INTERVAL).unref();
+    draw();
+  }
+
+  clearStatus(): void {
+    if (!this.animation) return;
+    clearInterval(this.animation);
+    this.animation = undefined;
+    this.live?.clear();
+  }
+}
+
+/** Lines up cells of ASCII text. Table libraries measure each character, which takes seconds for a large routing table. */
+export function columns(rows: readonly (readonly string[])[], indent = ''): string[] {
+  const widthOf = (cell: string): number => (cell.includes('\x1b') ? stripVTControlCharacters(cell) : cell).length;
+  const widths: number[] = [];
+  for (const row of rows) row.forEach((cell, at) => (widths[at] = Math.max(widths[at] ?? 0, widthOf(cell))));
+  return rows.map((row) =>
+    (indent + row.map((cell, at) => cell + ' '.repeat((widths[at] ?? 0) - widthOf(cell))).join('  ')).trimEnd(),
+  );
+}

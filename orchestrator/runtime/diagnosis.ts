@@ -1,0 +1,78 @@
+// What this machine can run, for `ripbed doctor`.
+
+import { MachineError } from '../errors.ts';
+import { sysctlPath } from '../fabric/sysctls.ts';
+import { dockerEngine } from './docker/engine.ts';
+import { checkHostPrograms } from './docker/host-base.ts';
+import { hasImage, routerImageTag } from './docker/image.ts';
+import type { RuntimeName } from './lab.ts';
+import { readIfThere } from './netns/registry.ts';
+import { findProgram, installLine } from './programs.ts';
+import { REAL } from './runtimes.ts';
+
+export interface Finding {
+  verdict: 'ok' | 'warn' | 'no';
+  subject: string;
+  text: string;
+}
+
+export async function diagnose(): Promise<{ findings: Finding[]; preferred: RuntimeName | undefined }> {
+  const runtimes = await Promise.all(REAL.map((runtime) => attempt(runtime.name, () => runtime.check())));
+  const usable = REAL.filter((_, at) => runtimes[at]?.verdict === 'ok').map(({ name }) => name);
+  const findings = [
+    ...runtimes,
+    ...(usable.includes('docker') ? [await attempt('image', describeImage)] : []),
+    ...(process.platform === 'linux' ? [perl(), ...KERNEL_LIMITS.flatMap(checkLimit)] : []),
+  ];
+  return { findings, preferred: usable[0] };
+}
+
+async function attempt(subject: string, check: () => Promise<string>): Promise<Finding> {
+  try {
+    return { verdict: 'ok', subject, text: await check() };
+  } catch (error) {
+    if (error instanceof MachineError) return { verdict: 'no', subject, text: error.message };
+    throw error;
+  }
+}
+
+async function describeImage(): Promise<string> {
+  const tag = routerImageTag();
+  if (await hasImage((await dockerEngine()).docker, tag)) return `${tag} is built`;
+  checkHostPrograms();
+  return "it will be built on first use, from this machine's programs";
+}
+
+const perl = (): Finding =>
+  findProgram('perl')
+    ? { verdict: 'ok', subject: 'perl', text: 'the daemon can mark its packets CS6' }
+    : {
+        verdict: 'warn',
+        subject: 'perl',
+        text: `without it the daemon cannot mark its packets CS6\nOn Debian or Ubuntu: ${installLine(['perl'])}`,
+      };
+
+/** Limits that all namespaces share, and that only the host's root can raise. */
+const KERNEL_LIMITS = [
+  {
+    subject: 'neighbours',
+    key: 'net.ipv4.neigh.default.gc_thresh3',
+    enough: 16_384,
+    risk: 'all labs share that many ARP entries, and a LAN of 32 routers needs 1,000',
+  },
+  {
+    subject: 'buffers',
+    key: 'net.core.rmem_max',
+    enough: 4 * 2 ** 20,
+    risk: 'a burst of thousands of routes can overflow a socket, and is then repaired and timed late',
+  },
+];
+
+function checkLimit({ subject, key, enough, risk }: (typeof KERNEL_LIMITS)[number]): Finding[] {
+  const value = readIfThere(sysctlPath(key))?.trim();
+  if (value === undefined) return [];
+  if (Number(value) >= enough) return [{ verdict: 'ok', subject, text: `${key} is ${value}, enough for a large lab` }];
+  return [
+    { verdict: 'warn', subject, text: `${key} is ${value}: ${risk}\nFor a large lab: sudo sysctl ${key}=${enough}` },
+  ];
+}

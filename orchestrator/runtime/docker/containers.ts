@@ -1,0 +1,94 @@
+// What the containers of a lab are, and how they are found and removed.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import type Docker from 'dockerode';
+import { MachineError } from '../../errors.ts';
+import { nodeSysctls } from '../../fabric/sysctls.ts';
+import { asInit, ASSETS } from '../assets.ts';
+import type { LabLabel } from '../real-runtime.ts';
+import { statusOf } from './engine.ts';
+import { IMAGE_HOME } from './image.ts';
+
+const LABELS = { id: 'ripbed.id', lab: 'ripbed.lab', node: 'ripbed.node', fabric: 'ripbed.fabric' } as const;
+const AGENT_SOCKET = '/run/agent.sock';
+const REMOVAL_PATIENCE = 120_000;
+
+export const agentCommand = (mode: 'serve' | 'connect'): string[] => [
+  'node',
+  `${IMAGE_HOME}/${ASSETS.agent}`,
+  mode,
+  AGENT_SOCKET,
+];
+
+/** A lab's name has no dot, so these never clash. */
+export const containerName = ({ name }: LabLabel, node?: string): string =>
+  ['ripbed', name, ...(node ? [node] : [])].join('.');
+
+const CONFINED = { AutoRemove: true, NetworkMode: 'none', CapDrop: ['ALL'], SecurityOpt: ['no-new-privileges'] };
+
+export const fabricContainer = (label: LabLabel, image: string): Docker.ContainerCreateOptions => ({
+  name: containerName(label),
+  Image: image,
+  Cmd: asInit(agentCommand('serve')),
+  Labels: { [LABELS.id]: label.id, [LABELS.lab]: label.name, [LABELS.fabric]: JSON.stringify(label) },
+  // The agent's input ends when the command that attached to it goes.
+  OpenStdin: true,
+  StdinOnce: true,
+  StopSignal: 'SIGKILL',
+  HostConfig: {
+    ...CONFINED,
+    // To enter the routers' namespaces, see their files, and hear their netlink events.
+    CapAdd: ['NET_ADMIN', 'NET_RAW', 'NET_BROADCAST', 'SYS_ADMIN', 'SYS_PTRACE'],
+    LogConfig: { Type: 'none', Config: {} },
+  },
+});
+
+export const nodeContainer = (
+  label: LabLabel,
+  image: string,
+  node: string,
+  forwards: boolean,
+): Docker.ContainerCreateOptions => ({
+  name: containerName(label, node),
+  Hostname: node,
+  Image: image,
+  Cmd: ['sh', `${IMAGE_HOME}/${ASSETS.node}`, node],
+  Labels: { [LABELS.id]: label.id, [LABELS.lab]: label.name, [LABELS.node]: node },
+  HostConfig: {
+    ...CONFINED,
+    CapAdd: ['NET_ADMIN', 'NET_RAW', 'NET_BIND_SERVICE'],
+    PidMode: `container:${containerName(label)}`,
+    Sysctls: nodeSysctls(forwards),
+    LogConfig: { Type: 'json-file', Config: { 'max-size': '1m', 'max-file': '2' } },
+  },
+});
+
+export async function listLabs(docker: Docker): Promise<LabLabel[]> {
+  const fabrics = await docker.listContainers({ all: true, filters: { label: [LABELS.fabric] } });
+  return fabrics.map(({ Labels }) => JSON.parse(Labels[LABELS.fabric] ?? '') as LabLabel);
+}
+
+/** Killing the fabric ends the rest, and the engine removes them. Those that never started need a push. */
+export async function removeContainers(docker: Docker, id: string): Promise<void> {
+  for (const start = performance.now(); performance.now() - start < REMOVAL_PATIENCE;) {
+    const left = await docker.listContainers({ all: true, filters: { label: [`${LABELS.id}=${id}`] } });
+    if (left.length === 0) return;
+    const fabric = left.filter(({ Labels, State }) => LABELS.fabric in Labels && State === 'running');
+    await Promise.all(
+      (fabric.length > 0 ? fabric : left).map(({ Id }) =>
+        docker
+          .getContainer(Id)
+          .remove({ force: true })
+          .catch((error: unknown) => {
+            // Gone already, or on its way.
+            if (statusOf(error) === undefined) throw error;
+          }),
+      ),
+    );
+    await sleep(50);
+  }
+  throw new MachineError(
+    'Docker has not removed all containers of the lab',
+    `See: docker ps --all --filter label=${LABELS.id}=${id}`,
+  );
+}

@@ -1,0 +1,67 @@
+// A base image assembled from this machine's own programs, so that a first run needs no network.
+
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { execa } from 'execa';
+import { MachineError } from '../../errors.ts';
+import { enumerate } from '../../words.ts';
+import { findProgram, installLine, missingPrograms, type Program } from '../programs.ts';
+import type { Archive } from './archive.ts';
+
+const NEEDED: Program[] = ['ip', 'ping', 'nsenter'];
+/** Taken if this machine has them. The shell's tools are there on any Linux; the rest make `ripbed exec` useful. */
+const WANTED =
+  'sh mkdir mkfifo perl nft tc ss tcpdump traceroute tracepath ps cat ls grep head sleep env hostname kill echo true false';
+
+const OTHER_WAY = 'docker pull node:22-slim && ripbed image build --base node:22-slim';
+
+export interface HostBase {
+  archive: Archive;
+  digest: string;
+}
+
+export function checkHostPrograms(): void {
+  if (process.platform !== 'linux') {
+    throw new MachineError(
+      "the router image cannot be assembled from this machine's programs, which are not for Linux",
+      `Build it on a public image: ${OTHER_WAY}`,
+    );
+  }
+  const missing = missingPrograms(NEEDED);
+  if (missing.length > 0) {
+    throw new MachineError(
+      `the router image needs ${enumerate(missing)} from this machine`,
+      `On Debian or Ubuntu: ${installLine(missing)}\nOr build on a public image: ${OTHER_WAY}`,
+    );
+  }
+}
+
+export async function assembleHostBase(extraPrograms: readonly string[] = []): Promise<HostBase> {
+  checkHostPrograms();
+  const files = new Map([['/usr/bin/node', process.execPath]]);
+  for (const name of [...NEEDED, ...WANTED.split(' '), ...extraPrograms]) {
+    const path = findProgram(name);
+    if (path) files.set(`/usr/bin/${name}`, path);
+  }
+  for (const library of await librariesOf([...files.values()])) files.set(library, library);
+
+  const archive: Archive = [
+    ...['/tmp', '/run'].map((name) => ({ name, type: 'directory' as const, mode: 0o1777 })),
+    { name: '/bin', type: 'symlink', linkname: 'usr/bin' },
+    { name: '/var/run', type: 'symlink', linkname: '../run' },
+    { name: '/etc/passwd', content: Buffer.from('root:x:0:0::/:/bin/sh\ntcpdump:x:0:0::/:/bin/sh\n') },
+    { name: '/etc/group', content: Buffer.from('root:x:0:\n') },
+    ...(await Promise.all(
+      [...files].map(async ([name, path]) => ({ name, mode: 0o755, content: await readFile(path) })),
+    )),
+  ];
+  const hash = createHash('sha256');
+  for (const { name, content = '' } of archive) hash.update(name).update(content);
+  return { archive, digest: hash.digest('hex') };
+}
+
+async function librariesOf(programs: readonly string[]): Promise<Set<string>> {
+  // ldd fails on a static program, but goes on to the rest.
+  const { stdout } = await execa('ldd', programs, { reject: false });
+  return new Set([...stdout.matchAll(/^\t(?:\S+ => )?(\/.*) \(0x/gm)].map(([, path = '']) => path).sort());
+}

@@ -1,0 +1,119 @@
+// Labs of containers: one for each node, all in the PID namespace of one more, the fabric.
+
+import { spawn } from 'node:child_process';
+import { Duplex, PassThrough } from 'node:stream';
+import type Docker from 'dockerode';
+import pMap from 'p-map';
+import type { Wire } from '../../../router-image/shared/rpc.ts';
+import { packageFile } from '../../package-files.ts';
+import type { Network } from '../../topology/model.ts';
+import { indexOf } from '../../topology/network.ts';
+import type { LabLabel, RealRuntime, Startup } from '../real-runtime.ts';
+import {
+  agentCommand,
+  containerName,
+  fabricContainer,
+  listLabs,
+  nodeContainer,
+  removeContainers,
+} from './containers.ts';
+import { dockerEngine } from './engine.ts';
+import { execInteractively } from './exec.ts';
+import { ensureRouterImage } from './image.ts';
+
+const CONTAINERS_AT_ONCE = 8;
+
+export const docker: RealRuntime = {
+  name: 'docker',
+
+  check: async () => `Docker ${(await dockerEngine()).version}`,
+
+  async create(label, network, startup) {
+    const { docker: client } = await dockerEngine();
+    const image = await ensureRouterImage(client, startup.progress);
+    startup.signal?.throwIfAborted();
+    const dismissReaper = startReaper(label.id);
+    let wire: ReturnType<typeof demultiplex> | undefined;
+    try {
+      const fabric = await client.createContainer(fabricContainer(label, image));
+      wire = demultiplex(client, await attach(fabric));
+      await fabric.start();
+      await startNodes(client, label, image, network, startup);
+      return { ...wire, release: dismissReaper };
+    } catch (error) {
+      wire?.output.destroy();
+      await removeContainers(client, label.id);
+      dismissReaper();
+      throw error;
+    }
+  },
+
+  list: async () => listLabs((await dockerEngine()).docker),
+
+  async connect(label) {
+    const { docker: client } = await dockerEngine();
+    const options = { Cmd: agentCommand('connect'), AttachStdin: true, AttachStdout: true, AttachStderr: true };
+    const exec = await client.getContainer(containerName(label)).exec(options);
+    return demultiplex(client, await exec.start({ hijack: true, stdin: true }));
+  },
+
+  async exec(label, node, command) {
+    // Through a shell, which says so in the usual way if there is no such command.
+    const inShell = ['sh', '-c', 'exec "$@"', 'sh', ...command];
+    return execInteractively((await dockerEngine()).docker, containerName(label, node.name), inShell);
+  },
+
+  remove: async ({ id }) => removeContainers((await dockerEngine()).docker, id),
+};
+
+async function startNodes(
+  client: Docker,
+  label: LabLabel,
+  image: string,
+  network: Network,
+  { progress, signal }: Startup,
+): Promise<void> {
+  const { nodeNames, routers } = indexOf(network);
+  const errors: unknown[] = [];
+  let started = 0;
+  // Every request is seen to its end, or a container could appear after the clean-up.
+  const start = async (node: string): Promise<void> => {
+    if (signal?.aborted || errors.length > 0) return;
+    const container = await client.createContainer(nodeContainer(label, image, node, routers.has(node)));
+    await container.start();
+    progress(`starting containers: ${++started} of ${nodeNames.length}`);
+  };
+  progress('starting containers');
+  await pMap(nodeNames, (node) => start(node).catch((error: unknown) => errors.push(error)), {
+    concurrency: CONTAINERS_AT_ONCE,
+  });
+  signal?.throwIfAborted();
+  if (errors.length > 0) throw errors[0];
+}
+
+async function attach(container: Docker.Container): Promise<Duplex> {
+  const stream = await container.attach({ hijack: true, stream: true, stdin: true, stdout: true, stderr: true });
+  if (!(stream instanceof Duplex)) throw new Error('the engine gave no connection to the fabric');
+  // dockerode sends its options as a body too, and some engines pass that on as input. This ends the stray line.
+  stream.write('\n');
+  return stream;
+}
+
+function demultiplex(client: Docker, stream: Duplex): Wire & { complaints: () => string } {
+  const [input, stderr] = [new PassThrough(), new PassThrough()];
+  let complaints = '';
+  stderr.on('data', (chunk) => (complaints = (complaints + String(chunk)).slice(-4000)));
+  client.modem.demuxStream(stream, input, stderr);
+  stream.once('end', () => stream.destroy()).once('close', () => input.end());
+  return { input, output: stream, complaints: () => complaints.trim() };
+}
+
+/** Returns a way to dismiss it. */
+function startReaper(id: string): () => void {
+  const reaper = spawn(process.execPath, [packageFile('dist', 'reaper.js'), id], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+    windowsHide: true,
+  });
+  return () => reaper.kill('SIGKILL');
+}

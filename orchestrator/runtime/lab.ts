@@ -1,0 +1,51 @@
+// What a scenario can do with a lab, whatever runs it. Every time is on the scenario's clock, in milliseconds.
+
+import type { RouteReport, RouterEvent } from '../../router-image/daemon/observed-engine.ts';
+import type { Fault, Network } from '../topology/model.ts';
+
+export const REAL_RUNTIMES = ['docker', 'netns'] as const;
+export const RUNTIMES = REAL_RUNTIMES;
+export type RuntimeName = (typeof RUNTIMES)[number];
+
+export interface Lab {
+  readonly info: LabInfo;
+  /** As the faults so far have left it. */
+  readonly network: Network;
+  now(): number;
+  /** Returns a way to unsubscribe. */
+  subscribe(listener: (event: LabEvent) => void): () => void;
+  /** Starts the daemons, and the clock with them. */
+  start(): Promise<void>;
+  /** Lets time pass until then, or until `done`, which is asked after each event. */
+  waitUntil(time: number, done?: () => boolean): Promise<void>;
+  /** Resolves once the routers that can notice the fault at once have noticed. */
+  apply(fault: Fault): Promise<void>;
+  /** Asks every daemon and every kernel afresh. */
+  read(): Promise<NodeReading[]>;
+  ping(from: string, address: string): Promise<boolean>;
+  close(): Promise<void>;
+}
+
+export interface LabInfo {
+  name: string;
+  runtime: RuntimeName;
+  seed: number;
+  speed: number;
+}
+
+export type LabEvent =
+  | (RouterEvent & { router: string })
+  | ({ time: number } & (
+      | { type: 'forwarding'; node: string; prefix: string; nextHops: string[] | null }
+      | { type: 'fault'; fault: Fault }
+      | { type: 'died'; router: string; how: string; stderr: string[]; lastLines: string[] }
+    ));
+
+export interface NodeReading {
+  node: string;
+  /** The daemon's table. A host has none, nor has a router whose daemon does not answer. */
+  routes?: RouteReport[];
+  /** Why the daemon did not answer. */
+  silence?: string;
+  forwarding: [prefix: string, nextHops: string[]][];
+}

@@ -1,0 +1,202 @@
+import { randomBytes } from 'node:crypto';
+import { LONGEST_TIMEOUT } from '../../router-image/shared/clock.ts';
+import { messageOf } from '../../router-image/shared/errors.ts';
+import { ConnectionClosed, RpcClient, type Wire } from '../../router-image/shared/rpc.ts';
+import { InputError, LabError, MachineError, RipbedError } from '../errors.ts';
+import type { AgentApi } from '../fabric/api.ts';
+import { LabClock } from '../fabric/clock.ts';
+import { LIMITS } from '../topology/limits.ts';
+import type { Fault, Network } from '../topology/model.ts';
+import { applyFault } from '../topology/network.ts';
+import { count } from '../words.ts';
+import type { Lab, LabEvent, LabInfo, NodeReading } from './lab.ts';
+import type { LabLabel, Ownership, RealRuntime, Startup } from './real-runtime.ts';
+
+export interface RealLabOptions extends Omit<LabInfo, 'runtime'>, Startup {
+  file?: string;
+}
+
+export function checkRealSize({ routers, hosts }: Network): void {
+  const nodes = routers.length + hosts.length;
+  if (nodes <= LIMITS.realNodes) return;
+  throw new InputError(
+    `a real lab has at most ${LIMITS.realNodes} routers and hosts, and this one has ${count(nodes, 'node')}`,
+    'Make the network smaller.',
+  );
+}
+
+/** A lab on docker or netns, as a command sees it: through the agent in its fabric. */
+export class RealLab implements Lab {
+  private readonly agent: RpcClient<AgentApi, LabEvent>;
+  private readonly clock: LabClock;
+  private readonly listeners = new Set<(event: LabEvent) => void>();
+  private readonly waiters = new Set<() => void>();
+  private isGone = false;
+  /** Events that came before anyone listened, such as a host's default route. */
+  private early: LabEvent[] | undefined = [];
+
+  private constructor(
+    private readonly runtime: RealRuntime,
+    readonly info: LabLabel,
+    public network: Network,
+    wire: Wire,
+    private readonly ownership?: Ownership,
+  ) {
+    this.clock = new LabClock(info.speed);
+    this.agent = new RpcClient(wire);
+    this.agent.onEvents = (events) => this.dispatch(events);
+    void this.agent.closed.then(() => {
+      this.isGone = true;
+      this.dispatch([]);
+    });
+  }
+
+  /** Builds the lab, up to the point of starting. If that fails, nothing is left. */
+  static async create(runtime: RealRuntime, network: Network, options: RealLabOptions): Promise<RealLab> {
+    const { name, seed, speed, file, progress, signal } = options;
+    const id = randomBytes(6).toString('hex');
+    const label = {
+      id,
+      name,
+      runtime: runtime.name,
+      seed,
+      speed,
+      file,
+      routers: network.routers.length,
+      createdAt: new Date().toISOString(),
+    };
+    checkRealSize(network);
+    let lab: RealLab | undefined;
+    try {
+      const ownership = await runtime.create(label, network, options);
+      const made = (lab = new RealLab(runtime, label, network, ownership, ownership));
+      signal?.throwIfAborted();
+      signal?.addEventListener('abort', () => made.agent.close(), { once: true });
+      progress('wiring the links and starting the daemons');
+      await lab.agent.call('build', label, network);
+      return lab;
+    } catch (error) {
+      await (lab ? lab.close() : runtime.remove(label));
+      signal?.throwIfAborted();
+      if (error instanceof RipbedError) throw error;
+      const cause = (error instanceof ConnectionClosed && lab?.ownership?.complaints()) || messageOf(error);
+      throw new MachineError(
+        `the lab did not start: ${cause}`,
+        'Nothing of it is left. `ripbed doctor` shows what this machine lacks.',
+      );
+    }
+  }
+
+  /** Joins a lab that is running. */
+  static async join(runtime: RealRuntime, label: LabLabel): Promise<RealLab> {
+    const lab = new RealLab(runtime, label, { routers: [], hosts: [], links: [] }, await runtime.connect(label));
+    const { network, now } = await lab.call('join').catch((error: unknown) => {
+      lab.agent.close();
+      throw error;
+    });
+    // The network that came has no fault that was sent after it.
+    lab.network = (lab.early ?? []).reduce(
+      (state, event) => (event.type === 'fault' ? applyFault(state, event.fault) : state),
+      network,
+    );
+    lab.early = undefined;
+    lab.clock.hasRead(now);
+    return lab;
+  }
+
+  now(): number {
+    return this.clock.now();
+  }
+
+  subscribe(listener: (event: LabEvent) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  async start(): Promise<void> {
+    const early = this.early ?? [];
+    this.early = undefined;
+    this.dispatch(early);
+    this.clock.hasRead(await this.call('start'));
+  }
+
+  async waitUntil(time: number, done: () => boolean = () => false): Promise<void> {
+    while (!done() && this.now() < time) {
+      if (this.isGone) throw this.goneError();
+      await new Promise<void>((resolve) => {
+        const wake = (): void => {
+          clearTimeout(timer);
+          this.waiters.delete(wake);
+          resolve();
+        };
+        const timer = setTimeout(wake, Math.min(Math.ceil((time - this.now()) / this.info.speed), LONGEST_TIMEOUT));
+        this.waiters.add(wake);
+      });
+    }
+  }
+
+  apply(fault: Fault): Promise<void> {
+    return this.call('apply', fault);
+  }
+
+  read(): Promise<NodeReading[]> {
+    return this.call('read');
+  }
+
+  ping(from: string, address: string): Promise<boolean> {
+    return this.call('ping', from, address);
+  }
+
+  history(router: string): Promise<LabEvent[]> {
+    return this.call('history', router);
+  }
+
+  async exec(node: string, command: readonly string[]): Promise<number> {
+    const pid = await this.call('pidOf', node);
+    this.agent.close();
+    return this.runtime.exec(this.info, { name: node, pid }, command);
+  }
+
+  /** Disconnects, and leaves the lab running. */
+  async leave(): Promise<void> {
+    if (this.ownership) await this.call('detach');
+    this.ownership?.release();
+    this.agent.close();
+  }
+
+  async close(): Promise<void> {
+    this.agent.close();
+    await this.runtime.remove(this.info);
+    this.ownership?.release();
+  }
+
+  private dispatch(events: readonly LabEvent[]): void {
+    for (const event of events) {
+      this.clock.hasRead(event.time);
+      if (this.early) this.early.push(event);
+      else {
+        if (event.type === 'fault') this.network = applyFault(this.network, event.fault);
+        for (const listener of this.listeners) listener(event);
+      }
+    }
+    for (const wake of this.waiters) wake();
+  }
+
+  private async call<Name extends keyof AgentApi>(
+    method: Name,
+    ...args: Parameters<AgentApi[Name]>
+  ): Promise<Awaited<ReturnType<AgentApi[Name]>>> {
+    try {
+      return await this.agent.call(method, ...args);
+    } catch (error) {
+      throw error instanceof ConnectionClosed ? this.goneError() : new LabError(messageOf(error));
+    }
+  }
+
+  private goneError(): LabError {
+    return new LabError(
+      `lab ${this.info.name} is gone: it was removed, or its fabric was killed`,
+      this.ownership?.complaints() || undefined,
+    );
+  }
+}

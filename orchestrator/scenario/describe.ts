@@ -1,0 +1,74 @@
+// Routes and steps in the words of the topology file.
+
+import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
+import { INFINITY } from '../../router-image/rip/packet.ts';
+import type { RightRoute } from '../oracle/right-tables.ts';
+import type { Action, LinkTarget, Network } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
+import { count, enumerate, formatDuration } from '../words.ts';
+
+export function describePrefix(network: Network, prefix: string): string {
+  const owner = indexOf(network).loopbackOwner(prefix);
+  return owner === undefined ? prefix : `${owner} (${prefix})`;
+}
+
+function describeHop(network: Network, address: string): string {
+  const owner = indexOf(network).ownerOf(address);
+  return owner === undefined ? address : `${owner} (${address})`;
+}
+
+export const describeHops = (network: Network, addresses: readonly string[], conjunction = 'and'): string =>
+  `via ${enumerate(
+    addresses.map((address) => describeHop(network, address)),
+    conjunction,
+    16,
+  )}`;
+
+export const describeMetric = (metric: number): string => `metric ${metric} (${count(metric - 1, 'hop')})`;
+
+export function describeRoute(network: Network, route: RouteReport | undefined): string {
+  if (!route) return 'no route';
+  if (route.metric >= INFINITY) return 'poisoned (metric 16)';
+  if (route.source === 'connected') return `connected, metric ${route.metric}`;
+  if (route.source === 'summary') return 'its own summary';
+  const way = describeHops(
+    network,
+    route.nextHops.map(({ address }) => address),
+  );
+  return `${way}, ${describeMetric(route.metric)}${route.tag === 0 ? '' : `, tag ${route.tag}`}`;
+}
+
+export function describeRightRoute(network: Network, right: RightRoute | undefined): string {
+  if (!right) return 'no route';
+  if (right.source === 'connected') return `connected, metric ${right.metric}`;
+  if (right.source === 'summary') return 'its own summary';
+  return `${describeChoice(network, right)}, ${describeMetric(right.metric)}`;
+}
+
+export function describeChoice(network: Network, { nextHops, paths }: RightRoute): string {
+  if (paths === nextHops.length) return describeHops(network, nextHops);
+  return describeHops(network, nextHops, 'or') + (paths > 1 ? ` (any ${paths})` : '');
+}
+
+export const describeForwarding = (network: Network, nextHops: readonly string[] | undefined): string =>
+  nextHops ? (nextHops.length > 0 ? describeHops(network, nextHops) : 'a route that discards') : 'no route';
+
+export function describeAction(network: Network, action: Action): string {
+  switch (action.verb) {
+    case 'converge':
+      return action.within === undefined ? 'converge' : `converge within ${formatDuration(action.within)}`;
+    case 'wait':
+    case 'at':
+      return `${action.verb} ${formatDuration(action.duration)}`;
+    case 'expect':
+      return 'expect';
+    case 'down':
+    case 'up':
+      return `${action.verb} ${action.targets.map((target) => describeTarget(network, target)).join(', ')}`;
+  }
+}
+
+function describeTarget(network: Network, { link, end }: LinkTarget): string {
+  const name = indexOf(network).links.get(link)?.name ?? link;
+  return end === undefined ? name : `${name} at ${end}`;
+}

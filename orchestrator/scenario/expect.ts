@@ -1,0 +1,170 @@
+import pMap from 'p-map';
+import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
+import { Destination, Forwarding } from '../oracle/forwarding.ts';
+import type { Lab } from '../runtime/lab.ts';
+import type { Check, Named, Network, Want } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
+import { count, enumerate } from '../words.ts';
+import { describePrefix } from './describe.ts';
+import { kernelFailure, routeFailure, silenceOf, usable } from './judge.ts';
+import { type Failure, mismatch, type Outcome, verdictOn } from './result.ts';
+import { Tables } from './tables.ts';
+
+type CheckOf<Kind> = Extract<Check, { kind: Kind }>;
+
+const PINGS_AT_ONCE = 16;
+const LOOPS_SHOWN = 10;
+
+export async function expect(lab: Lab, checks: readonly Check[]): Promise<Outcome> {
+  const checker = new Checker(lab, new Tables(await lab.read()));
+  const results = await pMap(
+    checks,
+    async (check) => (await checker.run(check)).map((failure): Failure => ({ ...failure, line: check.line })),
+    { concurrency: PINGS_AT_ONCE },
+  );
+  // A daemon that does not answer fails all its checks in the same words.
+  const distinct = new Map(results.flat().map((failure) => [failure.message, failure]));
+  return { ...verdictOn([...distinct.values()]), checks: checks.length };
+}
+
+class Checker {
+  private readonly network: Network;
+  private readonly forwarding: Forwarding;
+
+  constructor(
+    private readonly lab: Lab,
+    private readonly tables: Tables,
+  ) {
+    this.network = lab.network;
+    this.forwarding = new Forwarding(lab.network, tables.forwarding);
+  }
+
+  async run(check: Check): Promise<Failure[]> {
+    const silence = 'router' in check ? silenceOf(this.tables, check.router) : undefined;
+    if (silence) return [silence];
+    switch (check.kind) {
+      case 'route':
+        return this.route(check.router, check.target.value, check.want, describeWant(check.want));
+      case 'no-other-route': {
+        const others = this.tables.prefixesOf(check.router);
+        for (const prefix of check.prefixes) others.delete(prefix);
+        return [...others].flatMap((prefix) =>
+          this.route(check.router, prefix, 'none', 'no route, as the table lists none'),
+        );
+      }
+      case 'reachable':
+      case 'unreachable':
+        return this.ping(check.from, check.to, check.kind === 'reachable');
+      case 'path':
+        return this.path(check);
+      case 'no-loop':
+        return this.noLoop();
+      case 'loop':
+        return this.loop(check);
+    }
+  }
+
+  private route(router: string, prefix: string, want: Want, wanted: string): Failure[] {
+    const route = this.tables.routes.get(router)?.get(prefix);
+    // A summary's own discard route leads nowhere, so it counts as no route.
+    const failure = this.satisfies(route?.source === 'summary' ? undefined : route, want)
+      ? kernelFailure(this.network, this.tables, router, prefix)
+      : routeFailure(this.network, router, prefix, wanted, route);
+    return failure ? [failure] : [];
+  }
+
+  private satisfies(route: RouteReport | undefined, want: Want): boolean {
+    if (want === 'absent') return !route;
+    if (want === 'none') return !usable(route);
+    if (want === 'poisoned') return route !== undefined && !usable(route);
+    if (!route || !usable(route)) return false;
+    if (want === 'connected') return route.source === 'connected';
+
+    const { via, metric = route.metric, hops = route.metric - 1, tag = route.tag } = want;
+    const addresses = route.nextHops.map(({ address }) => address);
+    const names = (name: string, address: string): boolean =>
+      name === address || name === indexOf(this.network).ownerOf(address);
+    const hasThoseHops =
+      !via ||
+      (via.every((name) => addresses.some((address) => names(name, address))) &&
+        addresses.every((address) => via.some((name) => names(name, address))));
+    return hasThoseHops && route.metric === metric && route.metric - 1 === hops && route.tag === tag;
+  }
+
+  private async ping(from: string, to: Named, wanted: boolean): Promise<Failure[]> {
+    if ((await this.lab.ping(from, to.value)) === wanted) return [];
+    const found = `${wanted ? 'no answer' : 'an answer'}; the tables lead ${this.trace(from, to.value)}`;
+    return [{ ...mismatch(`ping ${from} -> ${to.label}`, wanted ? 'an answer' : 'no answer', found), router: from }];
+  }
+
+  private path({ nodes, to }: CheckOf<'path'>): Failure[] {
+    const destination = Destination.ofAddress(to);
+    const astray = nodes
+      .slice(0, -1)
+      .find((node, at) => !this.forwarding.successors(node, destination).includes(nodes[at + 1] ?? ''));
+    if (astray === undefined) return [];
+    const found = this.trace(astray, to, nodes.slice(0, nodes.indexOf(astray)));
+    return [{ ...mismatch(`the path to ${nodes.at(-1) ?? to}`, nodes.join(' > '), found), router: astray }];
+  }
+
+  /** One way that the tables lead, and how it ends. */
+  private trace(from: string, address: string, before: readonly string[] = []): string {
+    const destination = Destination.ofAddress(address);
+    const way = [...before];
+    for (let node = from; ;) {
+      if (way.includes(node)) return `${[...way, node].join(' > ')} (a loop)`;
+      way.push(node);
+      const [next] = this.forwarding.successors(node, destination);
+      if (next === undefined) return way.join(' > ') + ENDINGS[this.forwarding.decide(node, destination).kind];
+      node = next;
+    }
+  }
+
+  private noLoop(): Failure[] {
+    return this.forwarding
+      .allLoops()
+      .slice(0, LOOPS_SHOWN)
+      .map(({ prefix, routers }) => ({
+        ...mismatch(`packets to ${describePrefix(this.network, prefix)}`, 'no loop', describeLoop(routers)),
+        prefix,
+      }));
+  }
+
+  private loop({ to, through }: CheckOf<'loop'>): Failure[] {
+    const destination = new Destination(to.value);
+    const members = [...new Set(through)];
+    if (this.forwarding.loopsTo(destination, members).some((loop) => loop.length === members.length)) return [];
+    const found = enumerate(this.forwarding.loopsTo(destination).map(describeLoop)) || 'no loop';
+    return [
+      {
+        ...mismatch(`packets to ${describePrefix(this.network, to.value)}`, describeLoop(through), found),
+        prefix: to.value,
+      },
+    ];
+  }
+}
+
+const ENDINGS = {
+  arrived: '',
+  'on-link': ' (nobody on its link has that address)',
+  forward: ' (nobody has the address of its next hop)',
+  discard: ' (which discards it)',
+  'no-route': ' (which has no route)',
+};
+
+const describeLoop = (routers: readonly string[]): string => `a loop through ${enumerate(routers)}`;
+
+function describeWant(want: Want): string {
+  if (typeof want === 'string') {
+    return { connected: 'connected', poisoned: 'poisoned (metric 16)', absent: 'no entry', none: 'no usable route' }[
+      want
+    ];
+  }
+  const parts = [
+    want.via && `via ${enumerate(want.via, 'and', 16)}`,
+    want.metric !== undefined && `metric ${want.metric}`,
+    want.hops !== undefined && count(want.hops, 'hop'),
+    want.tag !== undefined && `tag ${want.tag}`,
+  ];
+  return parts.filter(Boolean).join(', ') || 'a usable route';
+}

@@ -1,0 +1,94 @@
+// Holds the tables that routers have against those that they should have.
+
+import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
+import { INFINITY } from '../../router-image/rip/packet.ts';
+import { type RightRoute, type RightTables, rightTables } from '../oracle/right-tables.ts';
+import type { Network } from '../topology/model.ts';
+import { describeForwarding, describePrefix, describeRightRoute, describeRoute } from './describe.ts';
+import { type Failure, mismatch } from './result.ts';
+import type { Tables } from './tables.ts';
+
+export class Judge {
+  readonly right: RightTables;
+
+  constructor(readonly network: Network) {
+    this.right = rightTables(network);
+  }
+
+  isRight(tables: Tables, router: string, prefix: string): boolean {
+    const right = this.right.get(router);
+    if (!right) return true;
+    const route = tables.routes.get(router)?.get(prefix);
+    return matches(route, right.get(prefix)) && kernelAgrees(route, tables.forwarding.get(router)?.get(prefix));
+  }
+
+  wrongPrefixes(tables: Tables, router: string): string[] {
+    const prefixes = tables.prefixesOf(router);
+    for (const prefix of this.right.get(router)?.keys() ?? []) prefixes.add(prefix);
+    return [...prefixes].filter((prefix) => !this.isRight(tables, router, prefix));
+  }
+
+  failures(tables: Tables): Failure[] {
+    return [...this.right].flatMap(([router, right]): Failure[] => {
+      const silence = silenceOf(tables, router);
+      if (silence) return [silence];
+      return this.wrongPrefixes(tables, router).flatMap((prefix) => {
+        const route = tables.routes.get(router)?.get(prefix);
+        if (matches(route, right.get(prefix))) return kernelFailure(this.network, tables, router, prefix) ?? [];
+        const wanted = describeRightRoute(this.network, right.get(prefix));
+        return routeFailure(this.network, router, prefix, wanted, route);
+      });
+    });
+  }
+}
+
+export const usable = (route: RouteReport | undefined): RouteReport | undefined =>
+  route && route.metric < INFINITY ? route : undefined;
+
+export function silenceOf(tables: Tables, router: string): Failure | undefined {
+  const why = tables.silent.get(router);
+  return why === undefined ? undefined : { router, message: `${router}: its daemon does not answer: ${why}` };
+}
+
+export function routeFailure(
+  network: Network,
+  router: string,
+  prefix: string,
+  wanted: string,
+  route: RouteReport | undefined,
+): Failure {
+  const subject = `${router} to ${describePrefix(network, prefix)}`;
+  return { ...mismatch(subject, wanted, describeRoute(network, route)), router, prefix };
+}
+
+export function kernelFailure(network: Network, tables: Tables, router: string, prefix: string): Failure | undefined {
+  const route = tables.routes.get(router)?.get(prefix);
+  const inKernel = tables.forwarding.get(router)?.get(prefix);
+  if (kernelAgrees(route, inKernel)) return undefined;
+  const wanted = describeForwarding(network, forwardingFor(route));
+  const found = describeForwarding(network, inKernel);
+  const message = `${router} to ${describePrefix(network, prefix)}: the kernel has ${found}, but the daemon has ${wanted}`;
+  return { message, router, prefix, wanted, found: `${found} in the kernel` };
+}
+
+function matches(held: RouteReport | undefined, right: RightRoute | undefined): boolean {
+  const route = usable(held);
+  if (!route || !right) return route === right;
+  return (
+    route.source === right.source &&
+    route.metric === right.metric &&
+    route.nextHops.length === right.paths &&
+    route.nextHops.every(({ address }) => right.nextHops.includes(address))
+  );
+}
+
+function forwardingFor(held: RouteReport | undefined): string[] | undefined {
+  const route = usable(held);
+  return route?.source === 'connected' ? undefined : route?.nextHops.map(({ address }) => address);
+}
+
+function kernelAgrees(route: RouteReport | undefined, inKernel: readonly string[] | undefined): boolean {
+  const wanted = forwardingFor(route);
+  if (!wanted || !inKernel) return wanted === inKernel;
+  return wanted.length === inKernel.length && wanted.every((hop) => inKernel.includes(hop));
+}

@@ -1,0 +1,51 @@
+import type { LabInfo } from '../runtime/lab.ts';
+import type { Step } from '../topology/model.ts';
+
+export interface Failure {
+  /** The whole failure in one sentence. */
+  message: string;
+  /** Of the check that failed, where it has a line of its own. */
+  line?: number;
+  router?: string;
+  prefix?: string;
+  wanted?: string;
+  found?: string;
+  /** The end of the log of a daemon that died. */
+  log?: string[];
+}
+
+export interface Outcome {
+  ok: boolean;
+  convergenceMs?: number;
+  /** Changes to forwarding tables. */
+  changes?: number;
+  messages?: number;
+  checks?: number;
+  warnings?: string[];
+  failures?: Failure[];
+}
+
+export interface StepResult extends Outcome {
+  line: number;
+  step: Step['verb'];
+  text: string;
+  startMs: number;
+  endMs: number;
+}
+
+export interface RunResult extends LabInfo {
+  ok: boolean;
+  steps: StepResult[];
+}
+
+export const mismatch = (subject: string, wanted: string, found: string): Failure => ({
+  message: `${subject}: wanted ${wanted}, found ${found}`,
+  wanted,
+  found,
+});
+
+export const verdictOn = (failures: Failure[]): Pick<Outcome, 'ok' | 'failures'> =>
+  failures.length === 0 ? { ok: true } : { ok: false, failures };
+
+/** To a thousandth of a millisecond, which is finer than any runtime can tell. */
+export const rounded = (milliseconds: number): number => Math.round(milliseconds * 1000) / 1000;

@@ -1,0 +1,35 @@
+import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
+import type { LabEvent, NodeReading } from '../runtime/lab.ts';
+
+/** Every daemon's table and every kernel's, from a reading or kept up to date by events. */
+export class Tables {
+  readonly routes = new Map<string, Map<string, RouteReport>>();
+  readonly forwarding = new Map<string, Map<string, readonly string[]>>();
+  /** Routers whose daemon did not answer, and why. */
+  readonly silent = new Map<string, string>();
+
+  constructor(readings: readonly NodeReading[] = []) {
+    for (const { node, routes = [], silence, forwarding } of readings) {
+      this.routes.set(node, new Map(routes.map((route) => [route.prefix, route])));
+      this.forwarding.set(node, new Map(forwarding));
+      if (silence !== undefined) this.silent.set(node, silence);
+    }
+  }
+
+  apply(event: LabEvent): void {
+    if (event.type === 'route') put(this.routes, event.router, event.prefix, event.route);
+    else if (event.type === 'forwarding') put(this.forwarding, event.node, event.prefix, event.nextHops);
+  }
+
+  /** Those that the router's daemon or its kernel has. */
+  prefixesOf(router: string): Set<string> {
+    return new Set([...(this.routes.get(router)?.keys() ?? []), ...(this.forwarding.get(router)?.keys() ?? [])]);
+  }
+}
+
+function put<T>(tables: Map<string, Map<string, T>>, node: string, prefix: string, value: T | null): void {
+  let table = tables.get(node);
+  if (!table) tables.set(node, (table = new Map<string, T>()));
+  if (value === null) table.delete(prefix);
+  else table.set(prefix, value);
+}

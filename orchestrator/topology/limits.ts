@@ -1,0 +1,15 @@
+export const LIMITS = {
+  fileBytes: 16 * 2 ** 20,
+  /** Values that YAML aliases may add to a file when they are expanded. */
+  aliasedValues: 100_000,
+  nesting: 32,
+  /** Routers and hosts together. */
+  nodes: 2000,
+  /** The same, on docker and netns. */
+  realNodes: 500,
+  /** Links and stub networks together. */
+  subnets: 200_000,
+  nameLength: 63,
+  durationHours: 720,
+  problemsShown: 50,
+} as const;

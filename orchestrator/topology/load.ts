@@ -1,0 +1,73 @@
+// From a file to a Topology: decode, parse, validate, resolve. Every problem is found in one run.
+
+import { createReadStream } from 'node:fs';
+import { parse } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { codeOf, messageOf } from '../../router-image/shared/errors.ts';
+import { InputError } from '../errors.ts';
+import { printable } from '../words.ts';
+import { LIMITS } from './limits.ts';
+import type { Host, Link, Network, Topology } from './model.ts';
+import { AddressPlan } from './resolve/address-plan.ts';
+import { LinkResolver } from './resolve/links.ts';
+import { type Nodes, resolveNodes } from './resolve/routers.ts';
+import { resolveScenario } from './resolve/scenario.ts';
+import { topologyFile } from './schema/file.ts';
+import type { RouterSettings } from './schema/rip.ts';
+import { decodeText } from './yaml/decode.ts';
+import { Source } from './yaml/source.ts';
+import { validate } from './yaml/validate.ts';
+
+export interface LoadOptions {
+  /** Replaces these settings on every router. */
+  rip?: RouterSettings;
+}
+
+export async function loadTopology(file: string, options: LoadOptions = {}): Promise<Topology> {
+  return parseTopology(decodeText(await readBounded(file)), file, options);
+}
+
+export function parseTopology(text: string, file: string, { rip = {} }: LoadOptions = {}): Topology {
+  const source = new Source(file, text);
+  const given = validate(source, topologyFile);
+  const plan = new AddressPlan(source);
+  const nodes = resolveNodes(source, given, plan, rip);
+  const links = new LinkResolver(source, nodes, plan, rip).resolve(given.links ?? []);
+  const network: Network = { routers: nodes.routers, hosts: resolveHosts(nodes, links), links };
+  const scenario = resolveScenario(source, given.scenario?.length ? given.scenario : [{ converge: null }], network);
+  if (source.problems.length > 0) throw source.error();
+
+  const name = printable(given.name || parse(file).name);
+  const description = given.description && printable(given.description.replaceAll(/\s+/g, ' '));
+  return { name, ...(description ? { description } : {}), network, scenario };
+}
+
+function resolveHosts({ routers, hosts }: Nodes, links: readonly Link[]): Host[] {
+  const routerNames = new Set(routers.map(({ name }) => name));
+  const gateways = new Map<string, string>();
+  for (const { ends } of links) {
+    const gateway = ends.find(({ node }) => routerNames.has(node))?.address;
+    for (const { node } of ends) if (gateway !== undefined && !gateways.has(node)) gateways.set(node, gateway);
+  }
+  return hosts.map((name) => (gateways.has(name) ? { name, gateway: gateways.get(name) } : { name }));
+}
+
+/** Reads one byte past the limit at most, so that a device or a pipe without end is refused too. */
+async function readBounded(file: string): Promise<Buffer> {
+  const shown = printable(file);
+  const bytes = await buffer(createReadStream(file, { end: LIMITS.fileBytes })).catch((error: unknown) => {
+    if (codeOf(error) === 'ENOENT') {
+      throw new InputError(
+        `there is no file ${shown}`,
+        'Name a topology file, as in: ripbed check topologies/five-routers.yml',
+      );
+    }
+    if (codeOf(error) === 'EISDIR') throw new InputError(`${shown} is a folder`, 'Name the topology files in it.');
+    throw new InputError(`cannot read ${shown}: ${messageOf(error)}`, 'Check its path and its permissions.');
+  });
+  if (bytes.length <= LIMITS.fileBytes) return bytes;
+  throw new InputError(
+    `${shown} is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`,
+    'Split the network into smaller ones.',
+  );
+}

@@ -1,0 +1,90 @@
+// A checked and fully addressed topology. It is plain JSON, so it can cross a socket or go into a file as it is.
+// Addresses and prefixes are canonical text, and durations are milliseconds.
+
+import type { EndSettings, RouterSettings } from './schema/rip.ts';
+
+export interface Topology {
+  name: string;
+  description?: string;
+  network: Network;
+  scenario: Step[];
+}
+
+/** The nodes and links, in whatever state the faults so far have left them. */
+export interface Network {
+  routers: Router[];
+  hosts: Host[];
+  links: Link[];
+}
+
+export interface Router {
+  name: string;
+  loopback?: { address: string; subnet: string };
+  /** Only what the file sets. */
+  rip: RouterSettings;
+}
+
+export interface Host {
+  name: string;
+  gateway?: string;
+}
+
+export interface Link {
+  /** The file's name for it, or else `a -- b` where that is unique, or else the subnet. */
+  name: string;
+  /** Subnets never overlap, so this identifies the link. */
+  subnet: string;
+  /** One of a router's `networks`: advertised, but with nobody on it to talk to. */
+  stub?: boolean;
+  ends: End[];
+}
+
+export interface End {
+  node: string;
+  interface: string;
+  address: string;
+  cost: number;
+  rip: EndSettings | false;
+  /** Set down with `ip link`. */
+  down?: boolean;
+}
+
+/** A link, by its subnet, or one end of it. */
+export interface LinkTarget {
+  link: string;
+  end?: string;
+}
+
+export interface Fault {
+  verb: 'down' | 'up';
+  targets: LinkTarget[];
+}
+
+export interface Converge {
+  verb: 'converge';
+  within?: number;
+  atLeast?: number;
+  hold?: number;
+}
+
+export type Action = Fault | Converge | { verb: 'wait' | 'at'; duration: number } | { verb: 'expect'; checks: Check[] };
+
+export type Step = Action & { line: number };
+
+export type Want =
+  'connected' | 'poisoned' | 'absent' | 'none' | { via?: string[]; metric?: number; hops?: number; tag?: number };
+
+/** Something that a check names: as the file has it, and as an address or prefix. */
+export interface Named {
+  label: string;
+  value: string;
+}
+
+export type Check = { line: number } & (
+  | { kind: 'route'; router: string; target: Named; want: Want }
+  | { kind: 'no-other-route'; router: string; prefixes: string[] }
+  | { kind: 'reachable' | 'unreachable'; from: string; to: Named }
+  | { kind: 'path'; nodes: string[]; to: string }
+  | { kind: 'no-loop' }
+  | { kind: 'loop'; to: Named; through: string[] }
+);

@@ -1,0 +1,50 @@
+import { InputError } from '../errors.ts';
+import { count, printable } from '../words.ts';
+import { LIMITS } from './limits.ts';
+
+export interface Complaint {
+  cause: string;
+  mend: string;
+}
+
+/** A complaint about one place in a file. Lines and columns count from 1. */
+export interface Problem extends Complaint {
+  line: number;
+  column: number;
+  length: number;
+}
+
+export class TopologyError extends InputError {
+  readonly problems: readonly Problem[];
+
+  constructor(file: string, text: string, problems: readonly Problem[]) {
+    const sorted = problems.toSorted((a, b) => a.line - b.line || a.column - b.column);
+    const lines = text.split('\n');
+    const shown = sorted.slice(0, LIMITS.problemsShown).map((problem) => showProblem(file, lines, problem));
+    const total = sorted.length > shown.length ? `The first ${shown.length} problems` : count(sorted.length, 'problem');
+    super(`${shown.join('\n\n')}\n\n${total} in ${printable(file)}. Nothing was started.`);
+    this.problems = sorted;
+  }
+
+  /** Each problem starts with its place, so that an editor can jump to it. */
+  override get display(): string {
+    return this.message;
+  }
+}
+
+const EXCERPT_WIDTH = 110;
+
+export function showProblem(file: string, lines: readonly string[], problem: Problem): string {
+  const { line, column, length, cause, mend } = problem;
+  const from = column > EXCERPT_WIDTH - 20 ? column - 40 : 0;
+  const excerpt = printable((lines[line - 1] ?? '').slice(from, from + EXCERPT_WIDTH));
+  const indent = column - 1 - from;
+  const marker = ' '.repeat(indent) + '^'.repeat(Math.max(1, Math.min(length, excerpt.length - indent)));
+  const gutter = ' '.repeat(String(line).length);
+  return [
+    `${printable(file)}:${line}:${column}: ${cause}`,
+    `  ${line} | ${excerpt}`,
+    `  ${gutter} | ${marker}`,
+    `  ${mend}`,
+  ].join('\n');
+}

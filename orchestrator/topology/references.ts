@@ -1,0 +1,104 @@
+// How steps and commands name nodes, links and destinations. Each lookup returns what is named, or a complaint.
+
+import { formatPrefix, HOST_LENGTH, parseAddress, parsePrefix, toPrefix } from '../../router-image/rip/address.ts';
+import { InputError } from '../errors.ts';
+import { enumerate, quote, suggest } from '../words.ts';
+import type { Link, LinkTarget, Network, Router } from './model.ts';
+import { indexOf } from './network.ts';
+import type { Complaint } from './problem.ts';
+import { mendPrefix, parsePair } from './schema/values.ts';
+
+export class Unresolved implements Complaint {
+  constructor(
+    /** The part of the reference that is at fault. */
+    readonly word: string,
+    readonly cause: string,
+    readonly mend: string,
+  ) {}
+}
+
+export class Ambiguous extends Unresolved {}
+
+/** For a reference that came from a command line or a program, and so has no line to point at. */
+export function required<T>(found: T | Unresolved): T {
+  if (found instanceof Unresolved) throw new InputError(found.cause, found.mend);
+  return found;
+}
+
+export function findNode(network: Network, name: string): string | Unresolved {
+  const index = indexOf(network);
+  if (index.hasNode(name)) return name;
+  return new Unresolved(name, `there is no router or host ${quote(name)}`, suggest(name, index.nodeNames, 'nodes'));
+}
+
+export function findRouter(network: Network, name: string): Router | Unresolved {
+  const index = indexOf(network);
+  const cause = index.hasNode(name) ? `${quote(name)} is a host, not a router` : `there is no router ${quote(name)}`;
+  return index.routers.get(name) ?? new Unresolved(name, cause, suggest(name, [...index.routers.keys()], 'routers'));
+}
+
+/** By its name, its subnet, or two of its nodes. */
+export function findLink(network: Network, reference: string): Link | Unresolved {
+  const pair = parsePair(reference);
+  if (pair) return findLinkBetween(network, reference, pair);
+  const subnet = parsePrefix(reference);
+  const found =
+    subnet === undefined
+      ? network.links.find(({ name }) => name === reference)
+      : indexOf(network).links.get(formatPrefix(subnet));
+  if (found) return found;
+  const names = network.links.map((link) => (subnet === undefined ? link.name : link.subnet));
+  const mend = indexOf(network).hasNode(reference)
+    ? `That is a node. Name a link by two nodes, as in "${reference} -- other".`
+    : suggest(reference, names, 'links');
+  return new Unresolved(reference, `there is no link ${quote(reference)}`, mend);
+}
+
+function findLinkBetween(network: Network, reference: string, pair: [string, string]): Link | Unresolved {
+  const unknown = pair.map((name) => findNode(network, name)).find((node) => node instanceof Unresolved);
+  if (unknown) return unknown;
+  const [a, b] = pair;
+  const own = indexOf(network)
+    .attachmentsOf(a)
+    .map(({ link }) => link);
+  const shared = own.filter(({ ends }) => a !== b && ends.some(({ node }) => node === b));
+  const [only, another] = shared;
+  if (only && !another) return only;
+  const names = (links: Link[]): string[] => links.map(({ name }) => name);
+  return only
+    ? new Ambiguous(
+        reference,
+        `${quote(reference)} is ambiguous: ${shared.length} links join them`,
+        `Write ${enumerate(names(shared), 'or')}.`,
+      )
+    : new Unresolved(reference, `no link joins ${a} and ${b}`, suggest('', names(own), `links of ${a}`));
+}
+
+export function findLinkTarget(network: Network, reference: string, end?: string): LinkTarget | Unresolved {
+  const link = findLink(network, reference);
+  if (link instanceof Unresolved) return link;
+  if (end === undefined) return { link: link.subnet };
+  const nodes = link.ends.map(({ node }) => node);
+  if (nodes.includes(end)) return { link: link.subnet, end };
+  return new Unresolved(end, `${quote(end)} is not on ${link.name}`, suggest(end, nodes, 'ends'));
+}
+
+/** A prefix, an address for its host route, or a router's name for its loopback. */
+export function findPrefix(network: Network, target: string): string | Unresolved {
+  const address = parseAddress(target);
+  const prefix = address === undefined ? parsePrefix(target) : toPrefix(address, HOST_LENGTH);
+  if (prefix !== undefined) return formatPrefix(prefix);
+  if (/^[\d.]+[/ ]/.test(target)) return new Unresolved(target, `${quote(target)} is not a prefix`, mendPrefix(target));
+  const router = findRouter(network, target);
+  if (router instanceof Unresolved) return router;
+  const mend = 'Name one of its networks by its prefix.';
+  return router.loopback?.subnet ?? new Unresolved(target, `${target} has no loopback for its name to stand for`, mend);
+}
+
+/** An address, or a node's name for its loopback or else its first interface. */
+export function findAddress(network: Network, target: string): string | Unresolved {
+  if (parseAddress(target) !== undefined) return target;
+  const node = findNode(network, target);
+  if (node instanceof Unresolved) return node;
+  return indexOf(network).addressOf(node) ?? new Unresolved(target, `${node} has no address`, 'Put it on a link.');
+}

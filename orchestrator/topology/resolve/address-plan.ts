@@ -1,0 +1,85 @@
+import {
+  address,
+  formatPrefix,
+  isRoutable,
+  lastAddressOf,
+  lengthOf,
+  networkOf,
+  type Prefix,
+  toAddress,
+  toPrefix,
+} from '../../../router-image/rip/address.ts';
+import type { Path, Source } from '../yaml/source.ts';
+
+export interface Claim {
+  /** Completes "belongs to ...". */
+  owner: string;
+  path: Path;
+  /** Replaces the usual advice if this claim is part of an overlap. */
+  mend?: string;
+}
+
+const FIRST_AUTOMATIC = address('10.0.0.0');
+const AUTOMATIC_LENGTH = 24;
+
+/** Keeps subnets apart, and finds free ones. */
+export class AddressPlan {
+  private readonly claims = new Map<Prefix, Claim>();
+  /** For each prefix that has a claim inside it, one such claim's subnet. */
+  private readonly within = new Map<Prefix, Prefix>();
+  private nextAutomatic = toPrefix(FIRST_AUTOMATIC, AUTOMATIC_LENGTH);
+
+  constructor(private readonly source: Source) {}
+
+  /** Reports a subnet that cannot be had. */
+  claim(subnet: Prefix, claim: Claim): void {
+    if (!isRoutable(networkOf(subnet)) || !isRoutable(lastAddressOf(subnet))) {
+      const cause = `RIP cannot route ${formatPrefix(subnet)}`;
+      this.source.report(claim.path, { cause, mend: 'Stay out of networks 0 and 127, and below 224.0.0.0.' });
+      return;
+    }
+    const rival = this.overlapping(subnet);
+    const earlier = rival === undefined ? undefined : this.claims.get(rival);
+    if (rival !== undefined && earlier) {
+      const where = `${earlier.owner} (line ${this.source.lineOf(earlier.path)})`;
+      this.source.report(claim.path, {
+        cause: `${formatPrefix(subnet)} ${rival === subnet ? 'already' : `overlaps ${formatPrefix(rival)}, which`} belongs to ${where}`,
+        mend: claim.mend ?? earlier.mend ?? `Give one of them another subnet, such as ${this.example(subnet)}.`,
+      });
+      return;
+    }
+    this.claims.set(subnet, claim);
+    for (let length = lengthOf(subnet) - 1; length >= 0; length--) {
+      const outer = toPrefix(networkOf(subnet), length);
+      if (this.within.has(outer)) break;
+      this.within.set(outer, subnet);
+    }
+  }
+
+  /** Claims the next free /24. Call it only once every subnet that the file names is claimed. */
+  allocate(claim: Claim): Prefix {
+    const subnet = this.nextFree();
+    this.claim(subnet, claim);
+    return subnet;
+  }
+
+  private nextFree(): Prefix {
+    for (let rival; (rival = this.overlapping(this.nextAutomatic)) !== undefined;) {
+      const last = Math.max(lastAddressOf(rival), lastAddressOf(this.nextAutomatic));
+      this.nextAutomatic = toPrefix(toAddress(last + 1), AUTOMATIC_LENGTH);
+    }
+    return this.nextAutomatic;
+  }
+
+  private example(like: Prefix): string {
+    return formatPrefix(toPrefix(networkOf(this.nextFree()), Math.max(lengthOf(like), AUTOMATIC_LENGTH)));
+  }
+
+  private overlapping(subnet: Prefix): Prefix | undefined {
+    for (let length = lengthOf(subnet); length >= 0; length--) {
+      const outer = toPrefix(networkOf(subnet), length);
+      if (this.claims.has(outer)) return outer;
+    }
+    return this.within.get(subnet);
+  }
+}

@@ -1,0 +1,118 @@
+import {
+  type Address,
+  address,
+  formatAddress,
+  formatPrefix,
+  HOST_LENGTH,
+  hostRange,
+  isHostIn,
+  networkOf,
+  type Prefix,
+  toAddress,
+  toPrefix,
+} from '../../../router-image/rip/address.ts';
+import { count, quote } from '../../words.ts';
+import { LIMITS } from '../limits.ts';
+import type { Router } from '../model.ts';
+import type { FileRouter, TopologyFile } from '../schema/file.ts';
+import type { RouterSettings } from '../schema/rip.ts';
+import { type GivenAddress, isName, NAME_RULE } from '../schema/values.ts';
+import { conflictIn, mergeSettings } from '../settings.ts';
+import type { Path, Source } from '../yaml/source.ts';
+import type { AddressPlan } from './address-plan.ts';
+
+/** One of a router's `networks`. */
+export interface Stub {
+  router: string;
+  address: string;
+  subnet: string;
+}
+
+export interface Nodes {
+  routers: Router[];
+  hosts: string[];
+  stubs: Stub[];
+}
+
+const LOOPBACK_BASE = address('10.255.0.0');
+
+export function resolveNodes(source: Source, file: TopologyFile, plan: AddressPlan, forced: RouterSettings): Nodes {
+  const declared = Array.isArray(file.routers)
+    ? file.routers.map((name, at) => ({ name, own: {}, path: ['routers', at] }))
+    : source
+        .entries(['routers'], file.routers)
+        .map(([name, own]) => ({ name, own: own ?? {}, path: ['routers', name] }));
+  const hosts = (file.hosts ?? []).map((name, at) => ({ name, path: ['hosts', at] }));
+  checkNames(source, [...declared, ...hosts]);
+  if (declared.length === 0)
+    source.reportKey(['routers'], { cause: 'there are no routers', mend: 'Name one or more.' });
+
+  const defaults = file.defaults ?? {};
+  const stubs: Stub[] = [];
+  const routers = declared.map(
+    ({ name, own, path }: { name: string; own: FileRouter; path: Path }, position): Router => {
+      const pathOf = (key: keyof FileRouter): Path =>
+        key in own || !(key in defaults) ? [...path, key] : ['defaults', key];
+      const { loopback = true, networks = [] } = { ...defaults, ...own };
+      const rip = mergeSettings(mergeSettings(defaults.rip ?? {}, own.rip ?? {}), forced);
+      const conflict = conflictIn(rip);
+      if (conflict) source.reportKey([...pathOf('rip'), 'timers'], conflict);
+
+      networks.forEach((given, at) => {
+        const claim = { owner: `a network of ${name}`, path: [...pathOf('networks'), at] };
+        plan.claim(given.subnet, claim);
+        stubs.push({ router: name, ...ownAddress(source, claim.path, given) });
+      });
+      if (loopback === false) return { name, rip };
+
+      const given = loopback === true ? { address: toAddress(LOOPBACK_BASE + position + 1) } : loopback;
+      plan.claim(subnetOf(given), {
+        owner: `the loopback of ${name}`,
+        path: pathOf('loopback'),
+        mend:
+          loopback === true
+            ? `That loopback is automatic. Give router ${name} another, or "loopback: false".`
+            : undefined,
+      });
+      return { name, rip, loopback: ownAddress(source, pathOf('loopback'), given) };
+    },
+  );
+  return { routers, hosts: hosts.map(({ name }) => name), stubs };
+}
+
+const subnetOf = (given: GivenAddress): Prefix => given.subnet ?? toPrefix(given.address, HOST_LENGTH);
+
+/** A router's address in a subnet that it has to itself: the host bits if they are set, else the first. */
+export function ownAddress(source: Source, path: Path, given: GivenAddress): { address: string; subnet: string } {
+  const subnet = subnetOf(given);
+  const chosen = given.address === networkOf(subnet) ? hostRange(subnet).first : given.address;
+  checkHostAddress(source, path, subnet, chosen);
+  return { address: formatAddress(chosen), subnet: formatPrefix(subnet) };
+}
+
+export function checkHostAddress(source: Source, path: Path, subnet: Prefix, chosen: Address): void {
+  if (isHostIn(subnet, chosen)) return;
+  const { first, last } = hostRange(subnet);
+  source.report(path, {
+    cause: `${formatAddress(chosen)} is not a host address in ${formatPrefix(subnet)}`,
+    mend: `Take one from ${formatAddress(first)} to ${formatAddress(last)}.`,
+  });
+}
+
+function checkNames(source: Source, nodes: readonly { name: string; path: Path }[]): void {
+  const oneTooMany = nodes[LIMITS.nodes];
+  if (oneTooMany) {
+    const cause = `there are ${count(nodes.length, 'router')} and hosts; the limit is ${count(LIMITS.nodes, 'node')}`;
+    source.reportKey(oneTooMany.path, { cause, mend: 'Split the network into smaller ones.' });
+    throw source.error();
+  }
+  const seen = new Set<string>();
+  for (const { name, path } of nodes) {
+    if (!isName(name)) {
+      source.reportKey(path, { cause: `${quote(name)} is not a valid name`, mend: NAME_RULE });
+    } else if (seen.has(name)) {
+      source.reportKey(path, { cause: `two nodes are named ${quote(name)}`, mend: 'Rename one of them.' });
+    }
+    seen.add(name);
+  }
+}

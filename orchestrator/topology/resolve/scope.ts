@@ -1,0 +1,25 @@
+import type { Network } from '../model.ts';
+import { Ambiguous, Unresolved } from '../references.ts';
+import { parsePair } from '../schema/values.ts';
+import type { Path, Source } from '../yaml/source.ts';
+
+/** What a step can refer to, and where to complain when it cannot. */
+export class Scope {
+  constructor(
+    readonly source: Source,
+    public network: Network,
+  ) {}
+
+  found<T>(path: Path, result: T | Unresolved): T | undefined {
+    if (!(result instanceof Unresolved)) return result;
+    const { word, cause, mend } = result;
+    const isEcho = [word, ...(parsePair(word) ?? [])].some((each) => this.source.wasDiscarded(each));
+    if (!isEcho || result instanceof Ambiguous) this.source.reportWord(path, word, { cause, mend });
+    return undefined;
+  }
+
+  /** Where one value may stand for a list of one. */
+  itemPath(path: Path, at: number): Path {
+    return this.source.find(path)?.kind === 'list' ? [...path, at] : path;
+  }
+}

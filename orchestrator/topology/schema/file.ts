@@ -1,0 +1,94 @@
+// The topology file. This schema is the one source of its types, its checks, its JSON Schema and its reference page.
+
+import * as z from 'zod';
+import { INFINITY } from '../../../router-image/rip/packet.ts';
+import { endSettings, routerSettings } from './rip.ts';
+import { step } from './scenario.ts';
+import {
+  choice,
+  givenAddress,
+  integer,
+  interfaceName,
+  name,
+  network,
+  parseFlag,
+  parseGivenAddress,
+  parsePair,
+  prefix,
+  strictMap,
+  text,
+  word,
+} from './values.ts';
+
+const cost = integer(1, INFINITY - 1);
+
+const loopback = word({
+  what: 'an address or false',
+  mend: 'Write an address such as 10.255.0.1, or false for no loopback.',
+  parse: (each) => parseFlag(each) ?? parseGivenAddress(each),
+  json: { type: ['string', 'boolean'] },
+});
+
+const off = word({
+  what: 'false',
+  mend: 'Write false to run no RIP on this end, or give settings such as { passive: true }.',
+  parse: (each) => (parseFlag(each) === false ? (false as const) : undefined),
+  json: { const: false },
+});
+
+export const router = strictMap({
+  daemon: choice('ripbed').describe('The routing daemon. Default: `ripbed`.'),
+  loopback: loopback.describe(
+    'An address, or `false`. It is advertised. Default: 10.255.0.1/32 for the first router, 10.255.0.2/32 for the second, and so on.',
+  ),
+  networks: z
+    .array(network)
+    .describe("Stub LANs. Host bits, if set, are the router's address; else it takes the first."),
+  rip: routerSettings.describe('RIP settings.'),
+}).partial();
+
+export const end = strictMap({
+  address: givenAddress.describe('With a mask, unless the link has one. Default: the first free one in the subnet.'),
+  interface: interfaceName.describe('Default: eth0, eth1, ... in file order, links before `networks`.'),
+  cost: cost.describe("Added to routes that come in here. Default: the link's."),
+  rip: z.union([off, endSettings]).describe('RIP settings for this interface, or `false` to run no RIP on it.'),
+}).partial();
+
+export const link = strictMap({
+  name: name.optional().describe('What steps and commands call it.'),
+  ends: z
+    .union([z.array(text).min(1), z.record(z.string(), z.union([givenAddress, end, z.null()]))])
+    .describe('One, two or more nodes: a list of names, or a map from each name to its address or to the keys below.'),
+  subnet: prefix.optional().describe("Default: that of its ends' addresses, or else the next free /24 from 10.0.0.0."),
+  cost: cost.optional().describe('From 1 to 15. Default: `1`.'),
+});
+
+const pair = word({
+  what: 'a link',
+  mend: 'Write two names with -- between them. For a LAN, write { ends: [a, b, c] }.',
+  parse: (each): FileLink | undefined => {
+    const ends = parsePair(each);
+    return ends && { ends };
+  },
+  json: { type: 'string', pattern: '--|–|—' },
+});
+
+export const topologyFile = strictMap({
+  name: text.optional().describe("Default: the file's name."),
+  description: text.optional().describe('One line.'),
+  defaults: router.nullish().describe("Any router key. A router's own win; `rip` is merged key by key."),
+  routers: z
+    .union([z.array(name).min(1), z.record(z.string(), router.nullable())])
+    .describe('A list of names, or a map from each name to its keys.'),
+  hosts: z.array(name).nullish().describe('Nodes that run no RIP. The first router on its link is its gateway.'),
+  links: z
+    .array(z.union([pair, link]))
+    .nullish()
+    .describe('Each is `a -- b`, or a map of the keys below.'),
+  scenario: z.array(step).nullish().describe('The steps. Default: `[converge]`.'),
+});
+
+export type TopologyFile = z.output<typeof topologyFile>;
+export type FileRouter = z.output<typeof router>;
+export type FileLink = z.output<typeof link>;
+export type FileEnd = z.output<typeof end>;

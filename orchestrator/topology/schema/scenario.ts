@@ -1,0 +1,72 @@
+import * as z from 'zod';
+import { INFINITY } from '../../../router-image/rip/packet.ts';
+import { nearest, quote } from '../../words.ts';
+import { choice, duration, integer, oneOrMore, strictMap, text, word } from './values.ts';
+
+const linkTargets = oneOrMore(z.union([text, strictMap({ link: text, end: text.optional() })]));
+
+const want = z.union([
+  choice('connected', 'poisoned', 'absent', 'none'),
+  strictMap({
+    via: oneOrMore(text),
+    metric: integer(1, INFINITY - 1),
+    hops: integer(0, INFINITY - 2),
+    tag: integer(0, 0xffff),
+  }).partial(),
+]);
+
+const tables = z.record(z.string(), z.record(z.string(), want));
+
+const probe = word({
+  what: 'a pair such as "a -> b"',
+  mend: 'Write a node, an arrow, and a node or an address, as in a -> b.',
+  parse: (each) => {
+    const [from, to, ...more] = each.split(/->|→/).map((part) => part.trim());
+    return from && to && more.length === 0 ? { from, to } : undefined;
+  },
+  json: { type: 'string', pattern: '->|→' },
+});
+
+export const expect = strictMap({
+  routes: tables.describe('`{ROUTER: {TARGET: WANT}}`: the router has these routes.'),
+  tables: tables.describe('The same, and the router has no other usable route.'),
+  reachable: oneOrMore(probe).describe('`[a -> b]`: a ping from a to a node or an address is answered.'),
+  unreachable: oneOrMore(probe).describe('`[a -> b]`: it is not.'),
+  paths: z.array(z.array(text).min(2)).describe('`[[a, d, e, b]]`: the forwarding tables lead this way.'),
+  loop: z
+    .union([choice('none'), strictMap({ to: text, through: z.array(text).min(2) })])
+    .describe('`none`: there is no forwarding loop. `{to, through}`: there is one, through just these routers.'),
+}).partial();
+
+export const converge = strictMap({
+  within: duration.describe('The deadline, counted from the start of the step. Default: derived from the timers.'),
+  'at-least': duration.describe('Fail if the convergence time is shorter than this.'),
+  hold: duration.describe('How long the tables must stay right. Default: `200ms`.'),
+}).partial();
+
+export const verbs = strictMap({
+  converge: z
+    .union([duration, converge, z.null()])
+    .describe('Wait until every table is right. Takes nothing, a deadline, or the keys below.'),
+  wait: duration.describe('Pause for this long.'),
+  at: duration.describe("Pause until the scenario's clock reads this. If it is later already, warn and go on."),
+  down: linkTargets.describe('`ip link set down` on every end of a link. Also a list, or `{link, end}` for one end.'),
+  up: linkTargets.describe('`ip link set up`, likewise.'),
+  expect: expect.describe('Check the things below, now.'),
+}).partial();
+
+const bareConverge = word({
+  what: 'a whole step',
+  mend: (each) => {
+    const verb = nearest(each.split(/[\s:]/)[0] ?? '', Object.keys(verbs.shape));
+    if (verb === 'converge') return 'Did you mean "converge", or "converge: 10s"?';
+    return `Write the verb, a colon, a space and what it acts on, as in ${quote(`${verb ?? 'down'}: ...`)}.`;
+  },
+  parse: (each): Step | undefined => (each === 'converge' ? { converge: null } : undefined),
+  json: { const: 'converge' },
+});
+
+export const step = z.union([bareConverge, verbs.meta({ minProperties: 1, maxProperties: 1 })]);
+
+export type Step = z.output<typeof verbs>;
+export type Expect = z.output<typeof expect>;

@@ -1,0 +1,191 @@
+// The words that a topology is made of. Each knows how to read itself, what to say when it cannot, and its JSON Schema.
+
+import * as z from 'zod';
+import {
+  type Address,
+  formatAddress,
+  formatPrefix,
+  parseAddress,
+  parseInterfaceAddress,
+  parsePrefix,
+  type Prefix,
+} from '../../../router-image/rip/address.ts';
+import { DURATION, parseDuration } from '../../../router-image/shared/duration.ts';
+import { enumerate, nearest, quote } from '../../words.ts';
+import { LIMITS } from '../limits.ts';
+import { type IssueParams, KEY_SEPARATOR } from '../yaml/validate.ts';
+
+interface Word<T> {
+  /** Completes "X is not ...". */
+  what: string;
+  mend: string | ((text: string) => string);
+  parse: (text: string) => T | undefined;
+  json: z.core.JSONSchemaMeta;
+}
+
+/** A YAML scalar, read as text: YAML may take a name such as 1 for a number. */
+export function word<T>({ what, mend, parse, json }: Word<T>): z.ZodType<T> {
+  return z
+    .unknown()
+    .transform((value, context) => {
+      const isScalar = typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
+      const text = isScalar ? String(value).trim() : '';
+      const parsed = isScalar ? parse(text) : undefined;
+      if (parsed !== undefined) return parsed;
+      const params: IssueParams = {
+        mend: typeof mend === 'string' ? mend : mend(text),
+        expected: isScalar ? undefined : what,
+      };
+      context.addIssue({ code: 'custom', message: `${quote(text)} is not ${what}`, params });
+      return z.NEVER;
+    })
+    .meta(json);
+}
+
+/** A map with these keys and no other. */
+export const strictMap = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> =>
+  z.strictObject(shape, {
+    error: (issue) => (issue.code === 'unrecognized_keys' ? Object.keys(shape).join(KEY_SEPARATOR) : undefined),
+  });
+
+/** One value or a list of them; always a list once read. */
+export const oneOrMore = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
+  z.union([item.transform((one) => [one]), z.array(item).min(1)]);
+
+export const choice = <const T extends string | number>(...choices: readonly T[]): z.ZodType<T> => {
+  const words = choices.map(String);
+  return word({
+    what: enumerate(words, 'or'),
+    mend: (text) => {
+      const match = nearest(text, words);
+      return match === undefined ? `Write ${enumerate(words, 'or')}.` : `Did you mean ${quote(match)}?`;
+    },
+    parse: (text) => choices[words.indexOf(text)],
+    json: { enum: [...choices] },
+  });
+};
+
+export const integer = (minimum: number, maximum: number): z.ZodType<number> =>
+  word({
+    what: `a whole number from ${minimum} to ${maximum}`,
+    mend: `Write a number from ${minimum} to ${maximum}.`,
+    parse: (text) => (/^\d+$/.test(text) && +text >= minimum && +text <= maximum ? Number(text) : undefined),
+    json: { type: 'integer', minimum, maximum },
+  });
+
+export const parseFlag = (text: string): boolean | undefined =>
+  /^(true|yes|on)$/i.test(text) ? true : /^(false|no|off)$/i.test(text) ? false : undefined;
+
+export const flag = word({
+  what: 'true or false',
+  mend: 'Write true or false.',
+  parse: parseFlag,
+  json: { type: 'boolean' },
+});
+
+const ANY_SCALAR = { type: ['string', 'number', 'boolean'] };
+
+/** Any text; what it refers to is checked later. */
+export const text = word({ what: 'text', mend: 'Write it on one line.', parse: (each) => each, json: ANY_SCALAR });
+
+// No dash at either end and no two together, so that `a--b` and `a->b` read one way and no name looks like an option.
+const NAME = /^[A-Za-z0-9](?:-?[\w.])*$/;
+
+export const NAME_RULE = `Use up to ${LIMITS.nameLength} ASCII letters and digits, with "_", "." or one "-" between them. An address is no name.`;
+
+export const isName = (each: string): boolean =>
+  each.length <= LIMITS.nameLength && NAME.test(each) && parseAddress(each) === undefined;
+
+export const name = word({
+  what: 'a valid name',
+  mend: NAME_RULE,
+  parse: (each) => (isName(each) ? each : undefined),
+  json: { ...ANY_SCALAR, pattern: NAME.source, maxLength: LIMITS.nameLength },
+});
+
+const INTERFACE_NAME = /^(?!(?:lo|all|default)$)[A-Za-z][\w.-]{0,14}$/;
+
+export const interfaceName = word({
+  what: 'a valid interface name',
+  mend: 'Start with a letter, and use up to 15 letters, digits, "_", "." and "-". Linux keeps lo, all and default.',
+  parse: (each) => INTERFACE_NAME.exec(each)?.[0],
+  json: { type: 'string', pattern: INTERFACE_NAME.source },
+});
+
+export function readDuration(each: string): number | undefined {
+  const milliseconds = parseDuration(each);
+  return milliseconds !== undefined && milliseconds <= LIMITS.durationHours * 3_600_000 ? milliseconds : undefined;
+}
+
+export function mendDuration(each: string): string {
+  if (/^\d+(\.\d+)?$/.test(each)) return `Give it a unit, as in ${each}s. The units are ms, s, m and h.`;
+  return `Write a number and a unit, such as 50ms, 10s or 3m, up to ${LIMITS.durationHours}h.`;
+}
+
+export const duration = word({
+  what: 'a duration',
+  mend: mendDuration,
+  parse: readDuration,
+  json: { type: 'string', pattern: DURATION.source },
+});
+
+export const address = word({
+  what: 'an address',
+  mend: 'Write four numbers from 0 to 255, such as 10.0.0.1.',
+  parse: (each) => {
+    const parsed = parseAddress(each);
+    return parsed === undefined ? undefined : formatAddress(parsed);
+  },
+  json: { type: 'string' },
+});
+
+export function mendPrefix(each: string): string {
+  const meant = parseInterfaceAddress(each)?.subnet;
+  return meant === undefined
+    ? 'Write an address and a mask, such as 10.1.0.0/24.'
+    : `It has host bits set. Did you mean ${quote(formatPrefix(meant))}?`;
+}
+
+export const prefix = word({
+  what: 'a subnet',
+  mend: mendPrefix,
+  parse: (each) => {
+    const parsed = parsePrefix(each);
+    return parsed === undefined ? undefined : formatPrefix(parsed);
+  },
+  json: { type: 'string' },
+});
+
+export interface GivenAddress {
+  address: Address;
+  subnet?: Prefix;
+}
+
+export function parseGivenAddress(each: string): GivenAddress | undefined {
+  const bare = parseAddress(each);
+  return bare === undefined ? parseInterfaceAddress(each) : { address: bare };
+}
+
+const mendAddress = 'Write an address and a mask, such as 10.1.0.1/24.';
+
+/** With or without a mask. */
+export const givenAddress = word({
+  what: 'an address',
+  mend: mendAddress,
+  parse: parseGivenAddress,
+  json: { type: 'string' },
+});
+
+/** A subnet, whose host bits may name an address in it. */
+export const network = word({
+  what: 'a network',
+  mend: mendAddress,
+  parse: parseInterfaceAddress,
+  json: { type: 'string' },
+});
+
+/** The two names in `a -- b`. A word processor may have made the dashes into one long one. */
+export function parsePair(each: string): [string, string] | undefined {
+  const [first, second, ...more] = each.split(/--|[–—]/).map((part) => part.trim());
+  return first && second && more.length === 0 ? [first, second] : undefined;
+}

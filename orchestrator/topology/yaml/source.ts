@@ -1,0 +1,137 @@
+import { LineCounter, parseDocument, type YAMLError } from 'yaml';
+import { printable } from '../../words.ts';
+import { LIMITS } from '../limits.ts';
+import { type Complaint, type Problem, TopologyError } from '../problem.ts';
+import { buildTree, type Span, TOO_DEEP, type Tree } from './tree.ts';
+
+export type Path = readonly PropertyKey[];
+
+/** A parsed file, and the problems found in it so far. */
+export class Source {
+  readonly problems: Problem[] = [];
+  readonly tree: Tree;
+  private readonly lines = new LineCounter();
+  private readonly reported = new Set<string>();
+  private readonly discardedWords = new Set<string>();
+
+  /** Throws if the text is not YAML at all. */
+  constructor(
+    readonly file: string,
+    readonly text: string,
+  ) {
+    // The library's own check for doubled keys takes quadratic time.
+    const document = parseDocument(text, { lineCounter: this.lines, uniqueKeys: false, prettyErrors: false });
+    const [error] = document.errors;
+    if (error) this.reportSyntax(error);
+    const tree = error ? undefined : buildTree(document, (span, complaint) => this.reportSpan(span, complaint));
+    if (!tree) throw this.error();
+    this.tree = tree;
+  }
+
+  error(): TopologyError {
+    return new TopologyError(this.file, this.text, this.problems);
+  }
+
+  find(path: Path): Tree | undefined {
+    return path.reduce<Tree | undefined>((tree, key) => tree && childOf(tree, key), this.tree);
+  }
+
+  lineOf(path: Path): number {
+    return this.lines.linePos(this.spanOf(path, true)[0]).line;
+  }
+
+  /** In file order, which an object forgets for keys such as 2 and 1. */
+  entries<T>(path: Path, record: Record<string, T>): [string, T][] {
+    const tree = this.find(path);
+    const keys = tree?.kind === 'map' ? [...tree.entries.keys()] : Object.keys(record);
+    return keys.map((key) => [key, record[key] as T]);
+  }
+
+  report(path: Path, complaint: Complaint): void {
+    this.reportSpan(this.spanOf(path, false), complaint);
+  }
+
+  reportKey(path: Path, complaint: Complaint): void {
+    this.reportSpan(this.spanOf(path, true), complaint);
+  }
+
+  /** Points at one word of a longer scalar, such as a name in `a -- b`. */
+  reportWord(path: Path, word: string, complaint: Complaint): void {
+    const span = this.spanOf(path, path.at(-1) === word);
+    const at = span[0] + this.text.slice(span[0], span[1]).lastIndexOf(word);
+    this.reportSpan(at < span[0] ? span : [at, at + word.length], complaint);
+  }
+
+  /** Takes bad values out, so that the rest of the file can still be checked. */
+  discard(paths: readonly Path[]): void {
+    const doomed = new Set(paths.map((path) => this.find(path)));
+    for (const path of paths) {
+      const tree = path[0] === 'scenario' ? undefined : this.find(path);
+      if (tree) this.rememberWords(tree, path.at(-1));
+    }
+    for (const parent of new Set(paths.map((path) => this.find(path.slice(0, -1))))) {
+      if (parent?.kind === 'list') parent.items = parent.items.filter((item) => !doomed.has(item));
+      if (parent?.kind !== 'map') continue;
+      for (const [key, value] of parent.entries) if (doomed.has(value)) parent.entries.delete(key);
+    }
+  }
+
+  /** Whether a name may be unknown only because its definition was discarded. */
+  wasDiscarded(word: string): boolean {
+    return this.discardedWords.has(word);
+  }
+
+  private rememberWords(tree: Tree, key?: PropertyKey): void {
+    if (typeof key === 'string') this.discardedWords.add(key);
+    if (tree.kind === 'scalar') this.discardedWords.add(String(tree.value));
+    else if (tree.kind === 'list') for (const item of tree.items) this.rememberWords(item);
+    else for (const [inner, value] of tree.entries) this.rememberWords(value, inner);
+  }
+
+  /** Of the value at `path`, or of as much of the path as the file has. */
+  private spanOf(path: Path, preferKey: boolean): Span {
+    const tree = this.find(path);
+    if (!tree) return this.spanOf(path.slice(0, -1), this.find(path.slice(0, -1))?.kind !== 'scalar');
+    const isEmpty = tree.span[0] === tree.span[1];
+    return ((preferKey || isEmpty) && tree.keySpan) || tree.span;
+  }
+
+  private reportSpan([start, end]: Span, complaint: Complaint): void {
+    const key = `${start} ${complaint.cause}`;
+    if (this.reported.has(key)) return;
+    this.reported.add(key);
+    const { line, col } = this.lines.linePos(start);
+    this.problems.push({ ...complaint, line: Math.max(line, 1), column: Math.max(col, 1), length: end - start });
+    if (this.problems.length > LIMITS.problemsShown) throw this.error();
+  }
+
+  /** Only the first error: the rest are mostly its echoes. A tab is the likelier cause wherever there is one. */
+  private reportSyntax({ code, message, pos }: YAMLError): void {
+    for (const { index, 0: indent } of this.text.matchAll(/^ *\t(?=[ \t]*[^\s#])/gm)) {
+      const mend = 'YAML does not allow tabs there. Indent with spaces.';
+      this.reportSpan([index + indent.length - 1, index + indent.length], {
+        cause: 'this line is indented with a tab',
+        mend,
+      });
+    }
+    if (this.problems.length > 0) return;
+    if (code === 'RESOURCE_EXHAUSTION') {
+      this.reportSpan(pos, TOO_DEEP);
+      return;
+    }
+    this.reportSpan(
+      pos,
+      code === 'MULTIPLE_DOCS'
+        ? { cause: 'a second YAML document starts here', mend: 'Put each topology in a file of its own.' }
+        : {
+            cause: `not valid YAML: ${printable(message.slice(0, 200))}`,
+            mend: 'Check the indentation, colons and brackets here and on the line above.',
+          },
+    );
+  }
+}
+
+function childOf(tree: Tree, key: PropertyKey): Tree | undefined {
+  if (tree.kind === 'map') return tree.entries.get(String(key));
+  return tree.kind === 'list' && typeof key === 'number' ? tree.items[key] : undefined;
+}

@@ -1,0 +1,113 @@
+// YAML as a tree of values that know where they stand in the file, with aliases and merge keys expanded.
+
+import { type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
+import { count, quote } from '../../words.ts';
+import { LIMITS } from '../limits.ts';
+import type { Complaint } from '../problem.ts';
+
+/** Offsets into the text. */
+export type Span = readonly [start: number, end: number, ...number[]];
+
+export type Tree = { span: Span; keySpan?: Span } & (
+  | { kind: 'scalar'; value: string | number | boolean | null }
+  | { kind: 'list'; items: Tree[] }
+  | { kind: 'map'; entries: Map<string, Tree> }
+);
+
+export type Complain = (span: Span, complaint: Complaint) => void;
+
+export const TOO_DEEP: Complaint = {
+  cause: `values nest more than ${LIMITS.nesting} deep`,
+  mend: 'Check the brackets.',
+};
+
+class LimitPassed extends Error {}
+
+/** Undefined if the file passes a limit. */
+export function buildTree(document: Document.Parsed, complain: Complain): Tree | undefined {
+  try {
+    return new TreeBuilder(complain).build(document.contents, [0, 0], 0);
+  } catch (error) {
+    if (error instanceof LimitPassed) return undefined;
+    throw error;
+  }
+}
+
+export function toPlain(tree: Tree): unknown {
+  if (tree.kind === 'scalar') return tree.value;
+  if (tree.kind === 'list') return tree.items.map(toPlain);
+  return Object.fromEntries([...tree.entries].map(([key, value]) => [key, toPlain(value)]));
+}
+
+class TreeBuilder {
+  private readonly anchors = new Map<string, Tree>();
+  private aliasedValues = 0;
+
+  constructor(private readonly complain: Complain) {}
+
+  build(node: ParsedNode | null, near: Span, depth: number): Tree {
+    if (node === null) return { kind: 'scalar', value: null, span: near };
+    const span = node.range;
+    if (depth > LIMITS.nesting) this.refuse(span, TOO_DEEP.cause, TOO_DEEP.mend);
+    if (isAlias(node)) {
+      const target = this.anchors.get(node.source);
+      if (!target)
+        this.refuse(span, `no anchor ${quote(node.source)} is complete here`, 'Define it above, with &name.');
+      return this.copy(target, span, depth);
+    }
+
+    let tree: Tree;
+    if (isMap(node)) tree = { kind: 'map', entries: this.buildEntries(node, depth), span };
+    else if (isSeq(node))
+      tree = { kind: 'list', items: node.items.map((item) => this.build(item, span, depth + 1)), span };
+    else tree = { kind: 'scalar', value: valueOf(node), span };
+    if (node.anchor !== undefined) this.anchors.set(node.anchor, tree);
+    return tree;
+  }
+
+  private buildEntries(map: YAMLMap.Parsed, depth: number): Map<string, Tree> {
+    const entries = new Map<string, Tree>();
+    const merged: Tree[] = [];
+    for (const pair of map.items) {
+      const key = this.build(pair.key, map.range, depth + 1);
+      const value = { ...this.build(pair.value, key.span, depth + 1), keySpan: key.span };
+      const name = isScalar(pair.key) ? pair.key.source : key.kind === 'scalar' ? String(key.value) : undefined;
+      if (name === undefined || name === '__proto__') {
+        this.complain(key.span, { cause: 'this cannot be a key', mend: 'Use a plain name.' });
+      } else if (name === '<<') {
+        merged.push(...(value.kind === 'list' ? value.items : [value]));
+      } else if (entries.has(name)) {
+        this.complain(key.span, { cause: `${quote(name)} is given twice`, mend: 'Remove or rename one of the two.' });
+      } else entries.set(name, value);
+    }
+    for (const base of merged) {
+      if (base.kind === 'map') for (const [name, value] of base.entries) entries.set(name, entries.get(name) ?? value);
+      else this.complain(base.span, { cause: 'only a map can be merged with <<', mend: 'Point the alias at a map.' });
+    }
+    return entries;
+  }
+
+  private copy(tree: Tree, alias: Span, depth: number): Tree {
+    if (++this.aliasedValues > LIMITS.aliasedValues || depth > LIMITS.nesting) {
+      const cause = `aliases expand to more than ${count(LIMITS.aliasedValues, 'value')} or ${LIMITS.nesting} levels`;
+      this.refuse(alias, cause, 'Put what routers share under "defaults".');
+    }
+    if (tree.kind === 'scalar') return { ...tree };
+    if (tree.kind === 'list') return { ...tree, items: tree.items.map((item) => this.copy(item, alias, depth + 1)) };
+    return {
+      ...tree,
+      entries: new Map([...tree.entries].map(([key, each]) => [key, this.copy(each, alias, depth + 1)])),
+    };
+  }
+
+  private refuse(span: Span, cause: string, mend: string): never {
+    this.complain(span, { cause, mend });
+    throw new LimitPassed();
+  }
+}
+
+/** A number or boolean stays one only if it prints as it was typed, so that a router named 01 or 1e3 keeps its name. */
+function valueOf({ value, source }: Scalar.Parsed): string | number | boolean | null {
+  if (value === null) return null;
+  return (typeof value === 'number' || typeof value === 'boolean') && String(value) === source ? value : source;
+}

@@ -1,0 +1,105 @@
+// Runs a zod schema over a source, words its issues, and salvages what is sound for the checks that follow.
+
+import type { core, ZodType } from 'zod';
+import { enumerate, nearest, quote, suggest } from '../../words.ts';
+import type { Path, Source } from './source.ts';
+import { toPlain, type Tree } from './tree.ts';
+
+type Issue = core.$ZodIssue;
+
+/** What the schemas in ../schema put in an issue's params. */
+export interface IssueParams {
+  mend?: string;
+  /** Set when the value is a list or a map where one word belongs. */
+  expected?: string;
+}
+
+/** What `strictMap` joins its keys with, to pass them along as the message of an unrecognized_keys issue. */
+export const KEY_SEPARATOR = ' ';
+
+/** Reports every issue to the source. Throws only if nothing sound is left. */
+export function validate<T>(source: Source, schema: ZodType<T>): T {
+  let isEcho = false;
+  for (;;) {
+    const result = schema.safeParse(toPlain(source.tree));
+    if (result.success) return result.data;
+    const issues = result.error.issues.flatMap(closestIssues);
+    if (mendKeys(source, issues)) continue;
+
+    // Whatever goes wrong after a value is discarded follows from that.
+    if (!isEcho) for (const issue of issues) reportIssue(source, issue);
+    isEcho = true;
+    const paths = issues.map(({ path }) => (source.find(path) ? path : path.slice(0, -1)));
+    if (paths.some((path) => path.length === 0)) throw source.error();
+    source.discard(paths);
+  }
+}
+
+/** Of a union's alternatives, the one with the value's shape has the issues that matter. */
+function closestIssues(issue: Issue): Issue[] {
+  if (issue.code !== 'invalid_union') return [issue];
+  const fitting = issue.errors.filter((issues) => !issues.some((each) => expectedShape(each) !== undefined));
+  const closest = fitting.at(-1);
+  return closest?.flatMap(closestIssues).map((each) => ({ ...each, path: [...issue.path, ...each.path] })) ?? [issue];
+}
+
+const SHAPES: Record<string, string> = {
+  array: 'a list',
+  tuple: 'a list',
+  object: 'a map',
+  record: 'a map',
+  null: 'nothing',
+};
+
+function expectedShape(issue: Issue): string | undefined {
+  if (issue.path.length > 0) return undefined;
+  if (issue.code === 'invalid_type') return SHAPES[issue.expected] ?? issue.expected;
+  if (issue.code === 'custom') return (issue.params as IssueParams | undefined)?.expected;
+  if (issue.code !== 'invalid_union') return undefined;
+  const shapes = issue.errors.map((issues) => issues.map(expectedShape).find((shape) => shape !== undefined));
+  return shapes.includes(undefined) ? undefined : enumerate([...new Set(shapes as string[])], 'or');
+}
+
+/** Reports unknown keys, and reads a misspelt one as what was meant. True if there were any. */
+function mendKeys(source: Source, issues: readonly Issue[]): boolean {
+  const unknown = issues.filter((issue) => issue.code === 'unrecognized_keys');
+  const hopeless: Path[] = [];
+  for (const { path, keys, message } of unknown) {
+    const known = message.split(KEY_SEPARATOR);
+    const map = source.find(path);
+    if (map?.kind !== 'map') continue;
+    for (const key of keys) {
+      source.reportKey([...path, key], { cause: `unknown key ${quote(key)}`, mend: suggest(key, known, 'keys here') });
+      const meant = nearest(key, known);
+      if (meant === undefined || map.entries.has(meant)) hopeless.push([...path, key]);
+      else map.entries = new Map([...map.entries].map(([name, value]) => [name === key ? meant : name, value]));
+    }
+  }
+  source.discard(hopeless);
+  return unknown.length > 0;
+}
+
+function reportIssue(source: Source, issue: Issue): void {
+  const { path, message } = issue;
+  const found = source.find(path);
+  const key = path.findLast((each) => typeof each === 'string');
+  const owner = key === undefined ? 'the file' : `${typeof path.at(-1) === 'number' ? 'an item of ' : ''}${quote(key)}`;
+  const params = issue.code === 'custom' ? (issue.params as IssueParams | undefined) : undefined;
+  const expected = expectedShape({ ...issue, path: [] });
+
+  if (!found) {
+    source.report(path, { cause: `${owner} is missing`, mend: `Add "${String(path.at(-1))}:" here.` });
+  } else if (expected !== undefined) {
+    const mend = path.length === 0 ? 'Start with a line such as "routers: [a, b]".' : params?.mend;
+    source.report(path, { cause: `${owner} ${describe(found)}`, mend: mend ?? `It takes ${expected}.` });
+  } else if (issue.code === 'too_small') {
+    source.report(path, { cause: `${owner} has too few items`, mend: `Give it at least ${issue.minimum}.` });
+  } else if (issue.code === 'too_big') {
+    source.report(path, { cause: `${owner} has too many items`, mend: `Give it at most ${issue.maximum}.` });
+  } else source.report(path, { cause: message, mend: params?.mend ?? 'Correct or remove it.' });
+}
+
+function describe(tree: Tree): string {
+  if (tree.kind !== 'scalar') return `cannot be a ${tree.kind}`;
+  return tree.value === null ? 'is empty' : `cannot be ${quote(String(tree.value))}`;
+}

@@ -1,0 +1,16 @@
+# All of ripbed, built from source, for docker-compose.yml.
+ARG BASE=node:22-slim
+
+FROM ${BASE} AS build
+WORKDIR /src
+COPY package.json package-lock.json ./
+RUN npm ci --include=dev --ignore-scripts
+COPY . .
+RUN npm run build
+
+FROM ${BASE}
+COPY router-image/install-tools.sh package.json /opt/ripbed/
+COPY --from=build /src/dist /opt/ripbed/dist
+RUN sh /opt/ripbed/install-tools.sh && ln -s /opt/ripbed/dist/ripbed.js /usr/bin/ripbed
+WORKDIR /work
+ENTRYPOINT ["ripbed"]

@@ -1,0 +1,20 @@
+#!/bin/sh
+# Gives a base image the programs that a lab needs, if it has a package manager, and checks that they are there.
+set -e
+
+if command -v apt-get >/dev/null; then
+  apt-get update
+  apt-get install --yes --no-install-recommends iproute2 iputils-ping nftables perl-base util-linux mount traceroute
+  rm -rf /var/lib/apt/lists/*
+elif command -v apk >/dev/null; then
+  apk add --no-cache iproute2 iputils nftables perl util-linux
+fi
+
+for program in node ip ping nsenter mkdir mkfifo; do
+  command -v "$program" >/dev/null || { echo "the base image has no $program, and no apt-get or apk to install it" >&2; exit 1; }
+done
+case $(ip -V 2>&1) in
+  *iproute2*) ;;
+  *) echo "the base image's ip is not that of iproute2" >&2; exit 1 ;;
+esac
+node -e 'if (parseInt(process.versions.node) < 20) { console.error("the base image has Node " + process.version); process.exit(1) }'

@@ -1,0 +1,34 @@
+// Bundles dist/. Loading one file in place of a tree of them is most of what makes commands and routers start quickly.
+
+import { copyFileSync, rmSync } from 'node:fs';
+import { build, type BuildOptions } from 'esbuild';
+import { ASSETS } from '../orchestrator/runtime/assets.ts';
+
+const common: BuildOptions = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  legalComments: 'eof',
+  logLevel: 'warning',
+};
+
+rmSync('dist', { recursive: true, force: true });
+await Promise.all([
+  build({ ...common, entryPoints: ['router-image/daemon/main.ts'], outfile: `dist/${ASSETS.daemon}`, format: 'cjs' }),
+  build({ ...common, entryPoints: ['orchestrator/fabric/agent.ts'], outfile: `dist/${ASSETS.agent}`, format: 'cjs' }),
+  build({
+    ...common,
+    entryPoints: { ripbed: 'orchestrator/cli/main.ts', reaper: 'orchestrator/runtime/docker/reaper.ts' },
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    format: 'esm',
+    splitting: true,
+    // dockerode reads files of its own at run time.
+    external: ['dockerode'],
+    // For the bundled packages that are CommonJS.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
+  }),
+]);
+copyFileSync(`router-image/${ASSETS.node}`, `dist/${ASSETS.node}`);

@@ -1,0 +1,67 @@
+// `npm test`: lint, type-check, provide what the tests need, and run them. Its arguments go to ava.
+
+import { existsSync } from 'node:fs';
+import { execa } from 'execa';
+import { docker } from '../orchestrator/runtime/docker/runtime.ts';
+import { findProgram, PACKAGES } from '../orchestrator/runtime/programs.ts';
+import { ignore, messageOf } from '../router-image/shared/errors.ts';
+import { type PrivateEngine, startPrivateDocker } from './private-docker.ts';
+
+/** The Debian package of each program that the tests run. */
+const TEST_PACKAGES = {
+  ...PACKAGES,
+  'docker-compose': 'docker-compose',
+  git: 'git',
+  script: 'bsdutils',
+  setpriv: 'util-linux',
+  tcpdump: 'tcpdump',
+};
+
+const run = execa({ stdio: 'inherit', preferLocal: true, reject: false });
+const mayInstall = process.getuid?.() === 0 && existsSync('/etc/debian_version');
+
+function missingPackages(engineAnswers: boolean): string[] {
+  const wanted = { ...TEST_PACKAGES, ...(engineAnswers ? {} : { dockerd: 'docker.io' }) };
+  return [...new Set(Object.entries(wanted).flatMap(([program, name]) => (findProgram(program) ? [] : [name])))];
+}
+
+async function install(packages: readonly string[]): Promise<void> {
+  console.log(`Installing ${packages.join(' ')}`);
+  const apt = execa({ env: { DEBIAN_FRONTEND: 'noninteractive' }, stdout: 'ignore', stderr: 'inherit', reject: false });
+  await apt('apt-get', ['update']);
+  await apt('apt-get', ['install', '--yes', '--no-install-recommends', ...packages]);
+}
+
+async function provideDocker(): Promise<PrivateEngine | undefined> {
+  const dockerd = findProgram('dockerd');
+  if (!mayInstall || !dockerd) return undefined;
+  console.log('Starting a private Docker engine');
+  return startPrivateDocker(dockerd).catch((error: unknown) => {
+    console.error(messageOf(error));
+    return undefined;
+  });
+}
+
+async function main(): Promise<boolean> {
+  console.log('Linting and type-checking');
+  const lint = run('npm', ['run', '--silent', 'lint']);
+  const engineAnswers = await docker.check().then(
+    () => true,
+    () => false,
+  );
+  if (mayInstall && missingPackages(engineAnswers).length > 0) await install(missingPackages(engineAnswers));
+  if ((await lint).failed) return false;
+
+  // Ctrl-C reaches ava too. This process stays, to stop the engine.
+  process.on('SIGINT', ignore);
+  const engine = engineAnswers ? undefined : await provideDocker();
+  const tests = await run('ava', process.argv.slice(2), { env: engine ? { DOCKER_HOST: engine.host } : {} });
+  await engine?.stop();
+
+  const missing = missingPackages(engineAnswers);
+  if (missing.length > 0)
+    console.log(`Some tests need more. On Debian or Ubuntu:\n  sudo apt-get install ${missing.join(' ')}`);
+  return !tests.failed;
+}
+
+process.exitCode = (await main()) ? 0 : 1;

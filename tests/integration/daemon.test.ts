@@ -1,0 +1,83 @@
+// ripbed-ripd alone. It runs by hand on a lab's host, which stands in for any Linux machine.
+
+import { resolve } from 'node:path';
+import ava from 'ava';
+import { execa } from 'execa';
+import { encodePacket } from '../../router-image/rip/packet.ts';
+import { eventually, labUp, prints } from '../support/cli.ts';
+import { scratchFile } from '../support/files.ts';
+import { signalDaemon } from '../support/host.ts';
+import { needs } from '../support/needs.ts';
+import { entry } from '../support/router.ts';
+
+const RIPD = resolve('dist/ripbed-ripd.cjs');
+const test = needs('netns');
+const CONFIG = {
+  interfaces: { eth0: {}, lo: {} },
+  control: '/run/ripd.sock',
+  rip: { timers: { triggered: ['0s', '0s'] } },
+};
+const PAIR = 'routers: [a]\nhosts: [box]\nlinks: [a -- box]';
+
+const routesIn = async (lab, node) => (await lab.sh(node, 'ip route')).stdout;
+
+test('it routes by itself, follows addresses, and leaves the kernel as it found it', async (t) => {
+  const lab = await labUp(t, PAIR, 'netns', []);
+  await lab.sh('box', 'ip route add 20.0.0.0/8 via 10.0.0.1 proto rip; ip route add 21.0.0.0/8 via 10.0.0.1');
+  const ripd = ['exec', 'box', '--', process.execPath, RIPD, '--config', scratchFile(JSON.stringify(CONFIG))];
+  const daemon = lab(ripd);
+  await prints(daemon, /RT: 10.255.0.1\/32 via 10.0.0.1 on eth0, metric 2/);
+  t.regex((await lab([...ripd, '--routes'])).stdout, /^10.255.0.1\/32 via 10.0.0.1/m);
+  t.regex(await routesIn(lab, 'box'), /10.255.0.1 via 10.0.0.1 dev eth0 proto rip/);
+  t.notRegex(await routesIn(lab, 'box'), /20.0.0.0/);
+  t.like(await lab(ripd), { exitCode: 3, stderr: 'ripbed-ripd: UDP port 520 is in use; stop the other RIP daemon' });
+
+  await lab.sh('box', 'ip address add 30.0.0.1/32 dev lo; ip address add 30.0.0.2/32 dev lo');
+  await eventually(async () => /30.0.0.1 [^]*30.0.0.2 /.test(await routesIn(lab, 'a')), 'the new addresses');
+  await lab.sh('box', 'ip address del 30.0.0.1/32 dev lo');
+  await eventually(async () => !(await routesIn(lab, 'a')).includes('30.0.0.1 '), 'the lost address');
+
+  await lab.sh('box', signalDaemon('TERM'));
+  t.is((await daemon).exitCode, 0);
+  t.notRegex(await routesIn(lab, 'a'), /30.0.0.2/);
+  t.notRegex(await routesIn(lab, 'box'), /proto rip/);
+  t.regex(await routesIn(lab, 'box'), /21.0.0.0/);
+});
+
+needs(
+  'netns',
+  'tcpdump',
+  'perl',
+)('its packets go from port 520 to 224.0.0.9 with TTL 1 and CS6', async (t) => {
+  const lab = await labUp(t, PAIR, 'netns');
+  const { stdout } = await lab.sh('box', 'tcpdump -Z root -n -v -c 1 --immediate-mode -i eth0 udp');
+  t.regex(stdout, /tos 0xc0, ttl 1,.*\n +10.0.0.1.520 > 224.0.0.9.520: *\n\s+RIPv2, Response/);
+});
+
+needs('netns', 'perl')("a response with another interface's source address is not believed", async (t) => {
+  const lab = await labUp(t, 'routers: [a]\nhosts: [box, other]\nlinks: [a -- box, a -- other]', 'netns');
+  await lab.sh('box', 'ip address add 10.0.1.9/32 dev eth0');
+  const send = (source, prefix) => {
+    const hex = encodePacket({ command: 'response', version: 2, entries: [entry(prefix, 1)] }).toString('hex');
+    const script = `const s = dgram.createSocket('udp4').bind(520, '${source}', () => s.send(Buffer.from('${hex}', 'hex'), 520, '224.0.0.9', () => s.close()))`;
+    return lab(['exec', 'box', '--', process.execPath, '-e', script]);
+  };
+  await send('10.0.1.9', '20.0.0.0/8');
+  await send('10.0.0.2', '21.0.0.0/8');
+  const { stdout } = await lab(['logs', 'a']);
+  t.regex(stdout, /ignored a packet from 10.0.1.9 on eth0: its source is not on the interface's subnet/);
+  t.regex(stdout, /RT: 21.0.0.0\/8/);
+  t.notRegex(stdout, /RT: 20.0.0.0\/8/);
+});
+
+ava('a bad call or configuration is exit 2 with the cause', async (t) => {
+  for (const [args, message] of [
+    [[], /--config FILE is required/],
+    [['--config', scratchFile('interfaces: {}')], /not JSON/],
+    [['--config', scratchFile('{"interface": {}}')], /has no key "interface"/],
+  ]) {
+    const { exitCode, stderr } = await execa(process.execPath, [RIPD, '--check', ...args], { reject: false });
+    t.is(exitCode, 2);
+    t.regex(stderr, message);
+  }
+});

@@ -1,0 +1,37 @@
+// A lab as its host sees it.
+
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import Docker from 'dockerode';
+
+function attempt(read) {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Those that are alive. */
+export const processes = () =>
+  readdirSync('/proc')
+    .map(Number)
+    .filter(Number.isInteger)
+    .map((pid) => ({
+      pid,
+      command: attempt(() => readFileSync(`/proc/${pid}/cmdline`, 'utf8'))?.split('\0') ?? [],
+      namespace: attempt(() => readlinkSync(`/proc/${pid}/ns/pid`)),
+    }))
+    .filter(({ command }) => command.length > 1);
+
+/** The PID namespace of the lab that has this node, whose name must be unique on the machine. */
+export const namespaceOf = (node) =>
+  processes().find(({ command }) => command[1]?.endsWith('ripbed-node.sh') && command[2] === node)?.namespace;
+
+export const processesIn = (namespace) => processes().filter((each) => each.namespace === namespace);
+
+export const containersOf = (lab) =>
+  new Docker().listContainers({ all: true, filters: { label: [`ripbed.lab=${lab}`] } });
+
+/** A shell command that signals the daemon of the node in which it runs. */
+export const signalDaemon = (signal) =>
+  `for p in /proc/[0-9]*; do [ $p/ns/net -ef /proc/self/ns/net ] && grep -qa 'ripbed-rip[d]' $p/cmdline && kill -${signal} \${p#/proc/}; done; true`;

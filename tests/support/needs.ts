@@ -1,0 +1,21 @@
+import test from 'ava';
+import { docker } from '../../orchestrator/runtime/docker/runtime.ts';
+import { netns } from '../../orchestrator/runtime/netns/runtime.ts';
+import { findProgram } from '../../orchestrator/runtime/programs.ts';
+
+const works = (runtime) =>
+  runtime.check().then(
+    () => true,
+    () => false,
+  );
+const runtimes = { docker: await works(docker), netns: await works(netns) };
+
+/** Like ava's `test`, where the machine has these runtimes and programs. Elsewhere the test is skipped, or fails in CI. */
+export function needs(...requirements) {
+  const missing = requirements.filter((name) => !(runtimes[name] ?? findProgram(name))).join(' and ');
+  if (!missing) return test.serial;
+  if (process.env.CI === 'true') return (title) => test(title, (t) => t.fail(`needs ${missing}`));
+  return (title, run) => test.skip(`${title} (needs ${missing})`, run);
+}
+
+export const onRealRuntimes = ['netns', 'docker'].map((runtime) => [runtime, needs(runtime)]);

@@ -1,0 +1,17 @@
+import { parseTopology } from '../../orchestrator/topology/load.ts';
+import { TopologyError } from '../../orchestrator/topology/problem.ts';
+
+export const topology = (text, options) => parseTopology(text, 'test.yml', options);
+
+/** Each as "line:column: cause. Mend". */
+export function problemsOf(text) {
+  try {
+    topology(text);
+    return [];
+  } catch (error) {
+    if (!(error instanceof TopologyError)) throw error;
+    return error.problems.map(({ line, column, cause, mend }) => `${line}:${column}: ${cause}. ${mend}`);
+  }
+}
+
+export const namesUpTo = (count, stem = 'r') => Array.from({ length: count }, (_, at) => `${stem}${at + 1}`);
