@@ -1,4 +1,4 @@
-import type { WriteStream } from 'node:tty';
+import { WriteStream } from 'node:tty';
 import { stripVTControlCharacters } from 'node:util';
 import { createLogUpdate } from 'log-update';
 import picocolors from 'picocolors';
@@ -14,8 +14,8 @@ export class Terminal {
   private readonly live: ReturnType<typeof createLogUpdate> | undefined;
   private animation: NodeJS.Timeout | undefined;
 
-  constructor(private readonly stream: WriteStream) {
-    const isTerminal = stream.isTTY && process.env.TERM !== 'dumb';
+  constructor(private readonly stream: NodeJS.WritableStream) {
+    const isTerminal = stream instanceof WriteStream && process.env.TERM !== 'dumb';
     this.colours = picocolors.createColors(isTerminal && !process.env.NO_COLOR);
     this.live = isTerminal ? createLogUpdate(stream, { showCursor: true }) : undefined;
   }

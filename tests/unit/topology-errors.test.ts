@@ -73,6 +73,7 @@ for (const [what, text, wanted] of [
     /b has no loopback/,
   ],
   ['a tab', 'routers:\n\t- a', /^2:1: this line is indented with a tab/],
+  ['a Markdown fence', `\`\`\`yaml\n${AB}`, /is Markdown/],
   ['an open bracket', 'routers: [a, b\nlinks: []', /not valid YAML/],
   ['two documents', `${AB}---\n${AB}`, /second YAML document/],
   ['an alias of itself', 'routers: &x [*x]', /no anchor "x"/],

@@ -118,7 +118,7 @@ for (const [how, bytes] of Object.entries({
   'Latin-1': Buffer.from(TEXT, 'latin1'),
   CRLF: Buffer.from(TEXT.replaceAll('\n', '\r\n')),
   CR: Buffer.from(TEXT.replaceAll('\n', '\r')),
-  'no-break spaces for indentation': Buffer.from(TEXT.replaceAll('\n  ', '\n\u00A0\u00A0')),
+  'no-break spaces': Buffer.from(TEXT.replaceAll('\n  ', '\n\u00A0\u00A0').replaceAll(': ', ':\u00A0')),
 })) {
   test(`a file saved with ${how} reads the same`, async (t) => {
     t.deepEqual(await loadTopology(scratchFile(bytes, 'test.yml')), topology(TEXT));

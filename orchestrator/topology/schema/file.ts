@@ -74,8 +74,8 @@ const pair = word({
 });
 
 export const topologyFile = strictMap({
-  name: text.optional().describe("Default: the file's name."),
-  description: text.optional().describe('One line.'),
+  name: text.nullish().describe("Default: the file's name."),
+  description: text.nullish().describe('One line.'),
   defaults: router.nullish().describe("Any router key. A router's own win; `rip` is merged key by key."),
   routers: z
     .union([z.array(name).min(1), z.record(z.string(), router.nullable())])

@@ -4,8 +4,8 @@ export function decodeText(bytes: Uint8Array): string {
     decode(bytes)
       .replace(/^\uFEFF+/, '')
       .replaceAll(/\r+\n|\r/g, '\n')
-      // Text copied from a web page or a slide is often indented with no-break spaces.
-      .replaceAll(/^[ \u00A0]*\u00A0[ \u00A0]*/gm, (indent) => ' '.repeat(indent.length))
+      // Text copied from a web page or a slide often has no-break spaces where YAML needs plain ones.
+      .replaceAll(/(?<=^|[:,-])[ \u00A0]+/gm, (spaces) => spaces.replaceAll('\u00A0', ' '))
   );
 }
 

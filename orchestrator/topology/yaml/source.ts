@@ -105,7 +105,7 @@ export class Source {
     if (this.problems.length > LIMITS.problemsShown) throw this.error();
   }
 
-  /** Only the first error: the rest are mostly its echoes. A tab is the likelier cause wherever there is one. */
+  /** Only the first error: the rest are mostly its echoes. A tab or a code fence is the likelier cause. */
   private reportSyntax({ code, message, pos }: YAMLError): void {
     for (const { index, 0: indent } of this.text.matchAll(/^ *\t(?=[ \t]*[^\s#])/gm)) {
       const mend = 'YAML does not allow tabs there. Indent with spaces.';
@@ -113,6 +113,9 @@ export class Source {
         cause: 'this line is indented with a tab',
         mend,
       });
+    }
+    for (const { index } of this.text.matchAll(/^```/gm)) {
+      this.reportSpan([index, index + 3], { cause: 'this line is Markdown, not YAML', mend: 'Remove it.' });
     }
     if (this.problems.length > 0) return;
     if (code === 'RESOURCE_EXHAUSTION') {
