@@ -17,9 +17,9 @@ const MAP = `
     |      |     /
     d ---- e ---'
 `;
-const NEXT = `
+const nextSteps = (flags: string): string => `
 That was ${FILE}. Nothing is left running. To keep a lab and break it yourself:
-  npx ripbed up ${FILE} --no-scenario --speed 10
+  npx ripbed up ${FILE} --no-scenario ${flags}
   npx ripbed link down a b
   npx ripbed routes a
   npx ripbed down`;
@@ -27,14 +27,14 @@ That was ${FILE}. Nothing is left running. To keep a lab and break it yourself:
 async function demonstrate(signal: AbortSignal): Promise<number> {
   const out = new Terminal(process.stdout);
   const loaded = await loadFile(FILE, {});
-  const lab = await createLab(out, await chooseRuntime(undefined), loaded, {
-    lab: `demo-${process.pid}`,
-    speed: 10,
-    signal,
+  const runtime = await chooseRuntime(undefined).catch(() => {
+    out.print(['No real lab can run here; `npx ripbed doctor` says why. So this is a simulation.', '']);
+    return chooseRuntime('sim');
   });
+  const lab = await createLab(out, runtime, loaded, { speed: 10, signal });
   try {
     out.print(MAP);
-    const runner = new Runner(lab, new StepPrinter(out));
+    const runner = new Runner(lab, [new StepPrinter(out)]);
     await lab.start();
     for (const step of loaded.topology.scenario) {
       if (!(await runner.run(step)).ok) return EXIT.failed;
@@ -51,7 +51,7 @@ async function demonstrate(signal: AbortSignal): Promise<number> {
   } finally {
     await lab.close();
   }
-  out.print(NEXT);
+  out.print(nextSteps(runtime.name === 'sim' ? '--runtime sim' : '--speed 10'));
   return EXIT.passed;
 }
 

@@ -17,7 +17,7 @@ export function injectFault(options: FaultOptions, faultFor: (network: Network) 
     const out = new Terminal(process.stdout);
     const steps: Step[] = [{ ...faultFor(lab.network), line: 1 }];
     if (options.wait) steps.push({ verb: 'converge', within: options.within, line: 2 });
-    const runner = new Runner(lab, new StepPrinter(out));
+    const runner = new Runner(lab, [new StepPrinter(out)]);
     await runner.watch.catchUp();
     const results = await runner.runAll(steps);
     if (options.wait && lab.info.speed !== 1)

@@ -1,13 +1,11 @@
 // How commands start labs and reach running ones.
 
-import { resolve } from 'node:path';
+import { drawSeed } from '../../router-image/shared/random.ts';
 import { InputError, Interrupted } from '../errors.ts';
 import { printHeading } from '../report/steps.ts';
 import type { Terminal } from '../report/terminal.ts';
-import { RealLab } from '../runtime/real-lab.ts';
-import type { RealRuntime } from '../runtime/real-runtime.ts';
-import { pickLab, runningLabs } from '../runtime/runtimes.ts';
-import { drawSeed } from '../../router-image/shared/random.ts';
+import type { NamedLab, Runtime } from '../runtime/runtime.ts';
+import { labNameFor, newLabel, pickLab, runningLabs } from '../runtime/runtimes.ts';
 import type { LoadedFile } from './files.ts';
 import type { LabOptions, StartOptions } from './options.ts';
 
@@ -29,36 +27,32 @@ export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>
 
 export async function createLab(
   out: Terminal,
-  runtime: RealRuntime,
+  runtime: Runtime,
   { file, topology }: LoadedFile,
-  options: StartOptions & { lab: string; signal: AbortSignal },
-): Promise<RealLab> {
-  const { lab: name, seed = drawSeed(), speed, signal } = options;
-  if ((await runningLabs()).some(({ label }) => label.name === name)) {
+  options: StartOptions & { signal: AbortSignal },
+): Promise<NamedLab> {
+  const { seed = drawSeed(), signal } = options;
+  // A name of its own, so that one file can be tested twice at once.
+  const name = options.lab ?? `${labNameFor(topology.name)}-${drawSeed().toString(36)}`;
+  const info = { name, runtime: runtime.name, seed, speed: runtime.name === 'sim' ? 1 : options.speed };
+  if (options.lab !== undefined && (await runningLabs()).some(({ label }) => label.name === name)) {
     throw new InputError(
       `a lab named ${name} is running already`,
       `Remove it with \`ripbed down ${name}\`, or start another with --lab NAME.`,
     );
   }
-  printHeading(out, topology, { runtime: runtime.name, seed, speed });
+  printHeading(out, topology, info);
   const progress = (text: string): void => out.status(() => text);
   try {
-    return await RealLab.create(runtime, topology.network, {
-      name,
-      seed,
-      speed,
-      file: resolve(file),
-      progress,
-      signal,
-    });
+    return await runtime.create(newLabel(info, topology.network.routers.length, file), topology, { progress, signal });
   } finally {
     out.clearStatus();
   }
 }
 
-export async function withRunningLab<T>(options: LabOptions, work: (lab: RealLab) => Promise<T>): Promise<T> {
+export async function withRunningLab<T>(options: LabOptions, work: (lab: NamedLab) => Promise<T>): Promise<T> {
   const { runtime, label } = pickLab(await runningLabs(options.runtime), options.lab);
-  const lab = await RealLab.join(runtime, label);
+  const lab = await runtime.join(label);
   try {
     return await work(lab);
   } finally {

@@ -5,7 +5,7 @@ import { createProgram } from './program.ts';
 
 const args = process.argv.slice(2);
 // A reader such as `head` has seen enough. That ends a command that only shows things, but not one with work to finish.
-const onlyShows = ['logs', 'routes', 'exec'].includes(args[0] ?? '');
+const onlyShows = ['logs', 'routes', 'exec', 'replay'].includes(args[0] ?? '');
 process.stdout.on('error', () => onlyShows && process.exit(128 + constants.signals.SIGPIPE));
 // In `ripbed link down a -- b`, the dashes belong to the link.
 const meant = args[0] === 'link' ? args.filter((arg) => arg !== '--') : args;

@@ -4,6 +4,7 @@ import { InvalidArgumentError, Option } from 'commander';
 import { parseDuration } from '../../router-image/shared/duration.ts';
 import { MAX_SEED } from '../../router-image/shared/random.ts';
 import { RUNTIMES, type RuntimeName } from '../runtime/lab.ts';
+import { MEND_PERCENTAGE, MEND_RATE, parsePercentage, parseRate } from '../topology/quality.ts';
 
 export const DEFAULT_FILE = 'topology.yml';
 const SPEEDS = { least: 0.01, most: 1000 };
@@ -22,13 +23,44 @@ export interface StartOptions extends FileOptions, LabOptions {
   speed: number;
 }
 
+export interface TraceOptions {
+  trace?: boolean;
+  traceTo?: string[];
+}
+
+export interface OutputOptions extends TraceOptions {
+  record?: string;
+}
+
+const collect = (value: string, earlier: string[] | undefined): string[] => [...(earlier ?? []), value];
+
+export const traceOptions = (): Option[] => [
+  new Option('--trace', 'show each update, and the tables that it changes'),
+  new Option('--trace-to <target>', 'the same, for only this router or prefix; may be repeated').argParser(collect),
+];
+
+export const outputOptions = (): Option[] => [
+  ...traceOptions(),
+  new Option('--record <file>', 'write all that happens, as JSON Lines'),
+];
+
+export const qualityOptions = (): Option[] => [
+  new Option('--loss <percentage>', 'such as 30%').argParser(
+    (text) => parsePercentage(text) ?? refuse(MEND_PERCENTAGE),
+  ),
+  new Option('--delay <duration>', 'such as 20ms').argParser(duration),
+  new Option('--rate <rate>', 'such as 64kbit').argParser((text) => parseRate(text) ?? refuse(MEND_RATE)),
+];
+
+function refuse(mend: string): never {
+  throw new InvalidArgumentError(mend);
+}
+
 export const runtimeOption = (description: string): Option =>
   new Option('--runtime <name>', description).choices(RUNTIMES);
 
 export const setOption = (): Option =>
-  new Option('--set <rip.KEY=VALUE>', 'replace a RIP setting on every router; may be repeated').argParser(
-    (value, earlier: string[] | undefined) => [...(earlier ?? []), value],
-  );
+  new Option('--set <rip.KEY=VALUE>', 'replace a RIP setting on every router; may be repeated').argParser(collect);
 
 export const labOptions = (): Option[] => [
   new Option('--lab <name>', 'the lab; needed only when several run'),
@@ -36,9 +68,11 @@ export const labOptions = (): Option[] => [
 ];
 
 export const startOptions = (): Option[] => [
-  runtimeOption('default: docker if an engine answers, else netns'),
-  new Option('--speed <n>', 'divide every RIP timer and scenario time by n').argParser(parseSpeed).default(1),
-  new Option('--seed <n>', "the seed of the timers' jitter (default: drawn and printed)").argParser(
+  runtimeOption('default: docker if an engine answers, else netns; sim is virtual time'),
+  new Option('--speed <n>', 'on a real runtime, divide every RIP timer and scenario time by n')
+    .argParser(parseSpeed)
+    .default(1),
+  new Option('--seed <n>', "for the timers' jitter; in sim one seed is one run (default: drawn)").argParser(
     wholeNumber(0, MAX_SEED),
   ),
   setOption(),

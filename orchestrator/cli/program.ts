@@ -2,7 +2,17 @@
 
 import { Command, Option } from 'commander';
 import { packageVersion } from '../package-files.ts';
-import { DEFAULT_FILE, duration, labOptions, runtimeOption, setOption, startOptions } from './options.ts';
+import {
+  DEFAULT_FILE,
+  duration,
+  labOptions,
+  outputOptions,
+  qualityOptions,
+  runtimeOption,
+  setOption,
+  startOptions,
+  traceOptions,
+} from './options.ts';
 
 interface Definition {
   summary: string;
@@ -17,6 +27,8 @@ const examples = (lines: readonly string[]): string =>
 function define(parent: Command, usage: string, { summary, options = [], examples: lines, load }: Definition): void {
   const command = parent.command(usage).description(summary).addHelpText('after', examples(lines));
   for (const option of options) command.addOption(option);
+  if (usage.endsWith('<command...>'))
+    command.showHelpAfterError('If that flag is for the command, put -- before the command.');
   command.action(async (...args: unknown[]) => {
     process.exitCode = await (await load())(...(args as never[]));
   });
@@ -55,7 +67,7 @@ export function createProgram(): Command {
 function defineLifecycle(program: Command): void {
   define(program, 'up [file]', {
     summary: 'start a lab, run its scenario, and leave it running',
-    options: [...startOptions(), new Option('--no-scenario', 'stop at the first convergence')],
+    options: [...startOptions(), ...outputOptions(), new Option('--no-scenario', 'stop at the first convergence')],
     examples: ['up topologies/five-routers.yml --no-scenario', 'up campus.yml --runtime netns --speed 10'],
     load: async () => (await import('./commands/up.ts')).up,
   });
@@ -63,10 +75,15 @@ function defineLifecycle(program: Command): void {
     summary: 'start each lab, run its scenario, and remove it',
     options: [
       ...startOptions(),
+      ...outputOptions(),
       new Option('--json', 'print one JSON object for each file, and all else on standard error'),
       new Option('--junit <file>', 'write a JUnit report'),
     ],
-    examples: ['test topologies/*.yml --speed 20 --junit report.xml', 'test --set rip.split-horizon=none --json'],
+    examples: [
+      'test topologies/*.yml --speed 20 --junit report.xml',
+      'test --set rip.split-horizon=none --json',
+      'test topologies/bouncing.yml --runtime sim --trace-to c',
+    ],
     load: async () => (await import('./commands/test.ts')).test,
   });
   define(program, 'down [lab-or-file]', {
@@ -83,6 +100,23 @@ function defineLifecycle(program: Command): void {
   });
 }
 
+const LINK_VERBS = {
+  down: 'set a link down; name it by its name, its subnet, or two of its nodes',
+  up: 'set it up again',
+  cut: 'drop everything while the carrier stays',
+  heal: 'end a cut or an impairment',
+  impair: 'give it loss, delay or a low rate',
+};
+
+const ROUTER_VERBS = {
+  stop: 'shut its daemon down in good order',
+  crash: 'die without a word and forward nothing, with the carriers up',
+  start: 'start it afresh',
+};
+
+const entriesOf = <Key extends string>(record: Record<Key, string>): [Key, string][] =>
+  Object.entries(record) as [Key, string][];
+
 function defineFaults(program: Command): void {
   const waiting = (): Option[] => [
     ...labOptions(),
@@ -91,12 +125,35 @@ function defineFaults(program: Command): void {
   ];
   const link = program.command('link').description('fail or restore a link, and time the repair');
   link.addHelpText('after', examples(['link down a b', 'link up link1']));
-  for (const verb of ['down', 'up'] as const) {
+  for (const [verb, summary] of entriesOf(LINK_VERBS)) {
+    const isCarrier = verb === 'down' || verb === 'up';
+    const flags = verb === 'impair' ? ' --loss 30%' : '';
     define(link, `${verb} <link...>`, {
-      summary: `set a link ${verb}; name it by its name, its subnet, or two of its nodes`,
-      options: [new Option('--end <node>', 'only this end'), ...waiting()],
-      examples: [`link ${verb} a b`, `link ${verb} link1 --within 45s`, `link ${verb} 10.0.3.0/24 --end b --no-wait`],
+      summary,
+      options: [
+        isCarrier
+          ? new Option('--end <node>', 'only this end')
+          : new Option('--from <node>', 'only what this end sends'),
+        ...(verb === 'impair' ? qualityOptions() : []),
+        ...waiting(),
+      ],
+      examples: [
+        `link ${verb} a b${flags}`,
+        `link ${verb} link1${flags} --within 4m`,
+        `link ${verb} 10.0.3.0/24${flags} --${isCarrier ? 'end' : 'from'} b --no-wait`,
+      ],
       load: async () => (await import('./commands/link.ts')).link(verb),
+    });
+  }
+
+  const router = program.command('router').description('fail or restore a router, and time the repair');
+  router.addHelpText('after', examples(['router crash b', 'router start b']));
+  for (const [verb, summary] of entriesOf(ROUTER_VERBS)) {
+    define(router, `${verb} <routers...>`, {
+      summary,
+      options: waiting(),
+      examples: [`router ${verb} b`, `router ${verb} b c --no-wait`],
+      load: async () => (await import('./commands/router.ts')).router(verb),
     });
   }
 }
@@ -120,6 +177,12 @@ function defineInspection(program: Command): void {
     options: [...labOptions(), new Option('-f, --follow', 'go on as they come')],
     examples: ['logs a', 'logs a -f'],
     load: async () => (await import('./commands/logs.ts')).logs,
+  });
+  define(program, 'replay <record>', {
+    summary: 'print a recorded run again',
+    options: traceOptions(),
+    examples: ['replay run.jsonl', 'replay run.jsonl --trace-to c'],
+    load: async () => (await import('./commands/replay.ts')).replay,
   });
   define(program, 'exec <node> <command...>', {
     summary: 'run a command inside a router or host; put -- before it',

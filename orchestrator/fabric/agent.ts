@@ -3,6 +3,7 @@
 //
 //   agent serve SOCKET [FILE...]   run a lab; remove the socket and these files at the end
 //   agent connect SOCKET           join standard input and output to a running agent
+//   agent inject ADDRESS           send one datagram from a host
 
 import { rmSync } from 'node:fs';
 import { RpcServer, type Wire } from '../../router-image/shared/rpc.ts';
@@ -10,10 +11,16 @@ import { dial, listen } from '../../router-image/shared/socket.ts';
 import type { LabEvent } from '../runtime/lab.ts';
 import type { AgentApi } from './api.ts';
 import { Fabric } from './fabric.ts';
+import { inject } from './injector.ts';
+import { processesWith, signal } from './processes.ts';
+import { whatShapingLacks } from './shaper.ts';
+
+const EXEC_MARK = 'RIPBED_EXEC';
 
 class Agent {
   private built: Fabric | undefined;
   private readonly audience = new Set<RpcServer<AgentApi, LabEvent>>();
+  private execs = 0;
   isDetached = false;
 
   private get fabric(): Fabric {
@@ -22,7 +29,9 @@ class Agent {
   }
 
   serve(wire: Wire): void {
+    let exec: string | undefined;
     const server: RpcServer<AgentApi, LabEvent> = new RpcServer<AgentApi, LabEvent>(wire, {
+      lacks: whatShapingLacks,
       build: async (info, network) => {
         this.audience.add(server);
         const fabric = new Fabric(info, network, (event) => {
@@ -41,13 +50,22 @@ class Agent {
         return { network, now: clock.now() };
       },
       apply: (fault) => this.fabric.apply(fault),
+      send: (sender) => this.fabric.send(sender),
       read: () => this.fabric.read(),
       ping: (from, address) => this.fabric.ping(from, address),
       history: (router) => this.fabric.router(router).history,
-      pidOf: (node) => this.fabric.node(node).pid,
+      beginExec: (node) => {
+        this.audience.delete(server);
+        exec = String(++this.execs);
+        return { pid: this.fabric.node(node).pid, mark: { [EXEC_MARK]: exec } };
+      },
+      endExec: () => (exec = undefined),
       detach: () => void (this.isDetached = true),
     });
-    wire.input.once('close', () => this.audience.delete(server));
+    wire.input.once('close', () => {
+      this.audience.delete(server);
+      if (exec !== undefined) for (const pid of processesWith(`${EXEC_MARK}=${exec}`)) signal(pid, 'SIGHUP');
+    });
   }
 }
 
@@ -75,5 +93,6 @@ async function connect(socket: string): Promise<void> {
   input.once('close', () => process.stdin.destroy());
 }
 
-const [mode, socket = '', ...files] = process.argv.slice(2);
-(mode === 'connect' ? connect(socket) : serve(socket, files)).catch((error: unknown) => fail(String(error)));
+const [mode, target = '', ...files] = process.argv.slice(2);
+const running = mode === 'serve' ? serve(target, files) : mode === 'connect' ? connect(target) : inject(target);
+running.catch((error: unknown) => fail(String(error)));

@@ -1,9 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { ignore } from '../../router-image/shared/errors.ts';
 import type { FabricNode } from './node.ts';
+import { childrenOf, signal, statusOf } from './processes.ts';
 
 const STDERR_LINES_KEPT = 40;
+const STOP_PATIENCE = 10_000;
 
 /** A daemon as a process: whether it lives, and its last words. */
 export class DaemonProcess {
@@ -34,11 +35,20 @@ export class DaemonProcess {
 
   /** Stopped by a signal such as SIGSTOP. */
   get isFrozen(): boolean {
-    try {
-      return /\) [Tt] /.test(readFileSync(`/proc/${String(this.pid)}/stat`, 'utf8'));
-    } catch {
-      return false;
-    }
+    return this.pid !== undefined && statusOf(this.pid)?.[0]?.toUpperCase() === 'T';
+  }
+
+  async terminate(): Promise<void> {
+    for (const name of ['SIGTERM', 'SIGCONT'] as const) if (this.pid !== undefined) signal(this.pid, name);
+    const timer = setTimeout(() => void this.kill(), STOP_PATIENCE);
+    await this.exited;
+    clearTimeout(timer);
+  }
+
+  /** With its helpers, which it gets no chance to stop. */
+  async kill(): Promise<void> {
+    for (const pid of this.pid === undefined ? [] : [this.pid, ...childrenOf(this.pid)]) signal(pid, 'SIGKILL');
+    await this.exited;
   }
 
   /** Waits for this line on its standard error, and rejects if it exits first. */

@@ -2,42 +2,49 @@
 
 import { availableParallelism } from 'node:os';
 import pMap from 'p-map';
+import type { Random } from '../../router-image/rip/events.ts';
+import { ignore } from '../../router-image/shared/errors.ts';
 import { drawSeed, seededRandom } from '../../router-image/shared/random.ts';
+import { followFault } from '../oracle/hearsay.ts';
 import type { LabEvent, LabInfo, NodeReading } from '../runtime/lab.ts';
-import type { Fault, Network } from '../topology/model.ts';
-import { applyFault, indexOf } from '../topology/network.ts';
+import { applyFault } from '../topology/faults.ts';
+import type { Fault, Network, Sender } from '../topology/model.ts';
+import { type Attachment, attachments, indexOf, qualityOf, runsRip } from '../topology/network.ts';
 import { LabClock } from './clock.ts';
+import { Deliveries } from './deliveries.ts';
+import { prepareFault } from './faults.ts';
 import { KernelWatcher, readForwarding } from './kernel-watcher.ts';
 import { makeNodes } from './make-nodes.ts';
 import { type FabricNode, Ip } from './node.ts';
+import { ping } from './ping.ts';
 import { FabricRouter } from './router.ts';
-import { ping } from './run.ts';
-import { configureNode, fixedRoutes, setLink, Wiring } from './wiring.ts';
+import { shape } from './shaper.ts';
+import { configureNode, Wiring } from './wiring.ts';
 
 const AT_ONCE = { concurrency: 4 * availableParallelism() };
-/** The kernel forwards a ping and answers it in one go, so the wait need not allow for load. */
-const PING_SECONDS = 0.2;
 
 export class Fabric {
   readonly clock: LabClock;
+  readonly wiring = new Wiring((name) => this.node(name));
   private nodes = new Map<string, FabricNode>();
   private readonly routers: Map<string, FabricRouter>;
-  private readonly wiring = new Wiring((name) => this.node(name).pid);
-  /** Faults from different commands take turns. */
-  private lastFault: Promise<unknown> = Promise.resolve();
+  private readonly random: Random;
+  private deliveries: Deliveries | undefined;
+  private lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly info: LabInfo,
     public network: Network,
-    private readonly emit: (event: LabEvent) => void,
+    private readonly publish: (event: LabEvent) => void,
   ) {
     this.clock = new LabClock(info.speed);
-    this.routers = new Map(network.routers.map(({ name }) => [name, new FabricRouter(name, this.clock, emit)]));
+    this.random = seededRandom(info.seed);
+    this.routers = new Map(network.routers.map(({ name }) => [name, new FabricRouter(name, this.clock, this.emit)]));
   }
 
   async build(onFailure: (reason: string) => void): Promise<void> {
-    const { network, info } = this;
-    const nodes = await makeNodes(info.runtime, network);
+    const { network } = this;
+    const nodes = await makeNodes(this.info.runtime, network);
     this.nodes = new Map(nodes.map((node) => [node.name, node]));
     await new KernelWatcher(nodes, {
       subnetOf: (node, device) =>
@@ -54,15 +61,8 @@ export class Fabric {
       network.links.flatMap((link) => this.wiring.makeLink(link)),
     );
     await pMap(nodes, (node) => Ip.run(node, configureNode(network, node.name)), AT_ONCE);
-    const random = seededRandom(info.seed);
-    const launches = network.routers.map((router) => ({
-      node: this.node(router.name),
-      network,
-      router,
-      seed: drawSeed(random),
-      speed: info.speed,
-    }));
-    await pMap(launches, (launch) => this.router(launch.router.name).launch(launch), AT_ONCE);
+    await pMap(attachments(network), (attachment) => this.reshape(attachment), AT_ONCE);
+    await pMap(network.routers.filter(runsRip), ({ name }) => this.launch(name, network), AT_ONCE);
   }
 
   async start(): Promise<void> {
@@ -71,16 +71,27 @@ export class Fabric {
   }
 
   apply(fault: Fault): Promise<void> {
-    const applied = this.lastFault.then(() => this.inject(fault));
-    this.lastFault = applied.catch(() => undefined);
-    return applied;
+    return this.inTurn('routers' in fault && fault.verb === 'stop' ? fault.routers : [], async (deliveries) => {
+      const strike = await prepareFault(this, fault, applyFault(this.network, fault), deliveries);
+      const time = this.clock.now();
+      this.network = followFault(this.network, fault, time);
+      this.emit({ type: 'fault', time, fault });
+      await strike();
+      await Promise.all([...this.routers.values()].map((router) => router.notice(this.network)));
+    });
+  }
+
+  send({ router, link }: Sender): Promise<void> {
+    const device = link === undefined ? undefined : indexOf(this.network).attachmentOn(link, router)?.end.interface;
+    return this.inTurn([router], () => this.router(router).send(device));
   }
 
   read(): Promise<NodeReading[]> {
     return pMap(
       this.nodes.values(),
       async (node) => {
-        const daemon = await this.routers.get(node.name)?.read();
+        const router = indexOf(this.network).routers.get(node.name);
+        const daemon = router && runsRip(router) ? await this.router(node.name).read() : undefined;
         // A node that is gone has no table, and its daemon's silence says why.
         const forwarding = await readForwarding(node).catch((error: unknown) => {
           if (daemon?.silence === undefined) throw error;
@@ -93,7 +104,7 @@ export class Fabric {
   }
 
   ping(from: string, address: string): Promise<boolean> {
-    return ping(this.node(from), indexOf(this.network).routers.get(from)?.loopback?.address, address, PING_SECONDS);
+    return ping(this.network, this.node(from), address, this.info.speed);
   }
 
   node(name: string): FabricNode {
@@ -104,27 +115,47 @@ export class Fabric {
     return this.routers.get(name) ?? missing(name);
   }
 
-  private async inject(fault: Fault): Promise<void> {
-    const after = applyFault(this.network, fault);
-    const ends = fault.targets.flatMap((target) => indexOf(after).endsOf(target));
-    const work = [...new Set(ends.map(({ node }) => node))].map((node) => ({
-      ip: new Ip(this.node(node)),
-      commands: [
-        ...ends.filter((end) => end.node === node).map((end) => setLink(end, fault.verb)),
-        ...fixedRoutes(after, node),
-      ],
-    }));
-    try {
-      // Each `ip` is running before the stopwatch starts.
-      await Promise.all(work.map(({ ip }) => ip.run([])));
-      this.network = after;
-      this.emit({ type: 'fault', time: this.clock.now(), fault });
-      await Promise.all(work.map(({ ip, commands }) => ip.run(commands)));
-    } finally {
-      for (const { ip } of work) ip.close();
-    }
-    await Promise.all([...this.routers.values()].map((router) => router.notice(after)));
+  launch(name: string, network: Network): Promise<void> {
+    const router = indexOf(network).router(name);
+    return this.router(name).launch({
+      node: this.node(name),
+      network,
+      router,
+      seed: drawSeed(this.random),
+      speed: this.info.speed,
+    });
   }
+
+  /** Does nothing for a host. */
+  async reconfigure(name: string, network = this.network): Promise<void> {
+    await this.routers.get(name)?.reconfigure(network);
+  }
+
+  /** Gives an end its quality, in place of that which it had `before`. */
+  reshape(attachment: Attachment, before?: Network): Promise<void> {
+    const { end } = attachment;
+    const old = before && indexOf(before).attachmentAt(end.address);
+    const near = { node: this.node(end.node), name: end.interface };
+    return shape(near, this.wiring.farEndOf(end), old ? qualityOf(old) : {}, qualityOf(attachment), this.info.speed);
+  }
+
+  /** Work from different commands takes turns. A turn ends when what `senders` sent in it has been processed. */
+  private inTurn(senders: readonly string[], work: (deliveries: Deliveries) => Promise<void>): Promise<void> {
+    const turn = this.lastTurn
+      .then(async () => {
+        const deliveries = (this.deliveries = new Deliveries(this.network, senders, this.info.speed));
+        await work(deliveries);
+        await deliveries.done();
+      })
+      .finally(() => (this.deliveries = undefined));
+    this.lastTurn = turn.catch(ignore);
+    return turn;
+  }
+
+  private readonly emit = (event: LabEvent): void => {
+    this.deliveries?.observe(event);
+    this.publish(event);
+  };
 }
 
 function missing(name: string): never {

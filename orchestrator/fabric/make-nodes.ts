@@ -1,15 +1,17 @@
 // The one place where the real runtimes differ, inside a lab: Docker has made the nodes, and for netns we make them.
 
 import { spawn } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onLines } from '../../router-image/shared/lines.ts';
+import { readIfThere } from '../read-if-there.ts';
 import { ASSETS } from '../runtime/assets.ts';
 import type { RuntimeName } from '../runtime/lab.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
 import { FabricNode } from './node.ts';
+import { processIds } from './processes.ts';
 import { nodeSysctls, OPTIONAL_SYSCTLS, sysctlPath } from './sysctls.ts';
 
 const CONTAINER_PATIENCE = 30_000;
@@ -19,7 +21,7 @@ export const besideAgent = (file: string): string => join(dirname(process.argv[1
 
 export async function makeNodes(runtime: RuntimeName, network: Network): Promise<FabricNode[]> {
   const { nodeNames, routers } = indexOf(network);
-  for (const [key, value] of Object.entries(OPTIONAL_SYSCTLS)) attempt(() => writeFileSync(sysctlPath(key), value));
+  await Promise.allSettled(Object.entries(OPTIONAL_SYSCTLS).map(([key, value]) => writeFile(sysctlPath(key), value)));
   if (runtime === 'docker') return findContainers(nodeNames);
   return Promise.all(nodeNames.map((name) => unshareNode(name, routers.has(name))));
 }
@@ -50,22 +52,12 @@ async function findContainers(names: readonly string[]): Promise<FabricNode[]> {
     const pids = new Map<string | undefined, number>();
     // Highest first, so that a shell's short-lived fork gives way to the shell.
     for (const pid of processIds().sort((a, b) => b - a)) {
-      const [, script = '', name] = attempt(() => readFileSync(`/proc/${pid}/cmdline`, 'utf8'))?.split('\0') ?? [];
+      const [, script = '', name] = readIfThere(`/proc/${pid}/cmdline`)?.split('\0') ?? [];
       if (basename(script) === ASSETS.node) pids.set(name, pid);
     }
     const missing = names.find((name) => !pids.has(name));
     if (missing === undefined) return Promise.all(names.map((name) => FabricNode.attach(name, pids.get(name) ?? -1)));
     if (waited > CONTAINER_PATIENCE) throw new Error(`the container of ${missing} is not running`);
     await sleep(10);
-  }
-}
-
-const processIds = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
-
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
   }
 }

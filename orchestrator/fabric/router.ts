@@ -2,7 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { narrate } from '../../router-image/daemon/narrate.ts';
 import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
 import { monotonicNow } from '../../router-image/shared/clock.ts';
+import { ignore } from '../../router-image/shared/errors.ts';
+import { ConnectionClosed } from '../../router-image/shared/rpc.ts';
 import type { LabEvent, NodeReading } from '../runtime/lab.ts';
+import { RecentEvents } from '../runtime/runtime.ts';
 import type { Network } from '../topology/model.ts';
 import type { LabClock } from './clock.ts';
 import type { Daemon, Launch } from './daemons/adapter.ts';
@@ -10,7 +13,6 @@ import { launchRipbed } from './daemons/ripbed.ts';
 
 type OwnEvent = Extract<LabEvent, { router: string }>;
 
-const EVENTS_KEPT = 2000;
 const LOG_LINES_AT_DEATH = 20;
 /** Real time that a daemon gets to answer, and to notice a link. */
 const ANSWER_PATIENCE = 10_000;
@@ -19,8 +21,8 @@ const NOTICE_PATIENCE = 3000;
 /** Looks after one router's daemon, and keeps its recent events. */
 export class FabricRouter {
   private daemon: Daemon | undefined;
-  private fate = 'it has not started';
-  private events: OwnEvent[] = [];
+  private death: NodeReading['death'];
+  private readonly events = new RecentEvents<OwnEvent>();
 
   constructor(
     readonly name: string,
@@ -29,7 +31,11 @@ export class FabricRouter {
   ) {}
 
   get history(): LabEvent[] {
-    return this.events.slice(-EVENTS_KEPT);
+    return this.events.latest();
+  }
+
+  get isAlive(): boolean {
+    return this.daemon !== undefined;
   }
 
   async launch(launch: Omit<Launch, 'emit'>): Promise<void> {
@@ -39,25 +45,42 @@ export class FabricRouter {
     });
     this.daemon = daemon;
     void daemon.process.exited.then((how) => {
+      if (this.daemon !== daemon) return;
       this.daemon = undefined;
-      this.fate = `it ${how}`;
       const lastLines = this.events
-        .slice(-LOG_LINES_AT_DEATH)
+        .latest(LOG_LINES_AT_DEATH)
         .flatMap((event) => (event.type === 'died' ? [] : narrate(event)))
         .slice(-LOG_LINES_AT_DEATH);
-      this.record({
+      this.death = {
         type: 'died',
         time: this.clock.now(),
         router: this.name,
         how,
         stderr: daemon.process.stderr,
         lastLines,
-      });
+      };
+      this.record(this.death);
     });
   }
 
   async start(): Promise<void> {
-    await this.daemon?.start();
+    await this.order((daemon) => daemon.start());
+  }
+
+  async stop(): Promise<void> {
+    await this.dismiss()?.stop();
+  }
+
+  async kill(): Promise<void> {
+    await this.dismiss()?.process.kill();
+  }
+
+  reconfigure(network: Network): Promise<void> {
+    return this.order((daemon) => daemon.reconfigure(network));
+  }
+
+  send(device: string | undefined): Promise<void> {
+    return this.order((daemon) => daemon.send(device));
   }
 
   /** Gives up quietly on a daemon that does not notice: the next check will tell. */
@@ -73,9 +96,9 @@ export class FabricRouter {
     }
   }
 
-  async read(): Promise<Pick<NodeReading, 'routes' | 'silence'>> {
+  async read(): Promise<Pick<NodeReading, 'routes' | 'silence' | 'death'>> {
     const { daemon } = this;
-    if (!daemon) return { silence: this.fate };
+    if (!daemon) return { silence: `it ${this.death?.how ?? 'has not started'}`, death: this.death };
     if (daemon.process.isFrozen) return { silence: 'a signal has stopped it' };
     const timer = new AbortController();
     return Promise.race([
@@ -87,13 +110,30 @@ export class FabricRouter {
     ]).finally(() => timer.abort());
   }
 
+  /** A daemon that is frozen, or dies meanwhile, does not hold up the step: the next check will tell. */
+  private async order(give: (daemon: Daemon) => Promise<void>): Promise<void> {
+    if (!this.daemon) return;
+    const given = give(this.daemon).catch((error: unknown) => {
+      if (!(error instanceof ConnectionClosed)) throw error;
+    });
+    if (this.daemon.process.isFrozen) given.catch(ignore);
+    else await given;
+  }
+
+  /** Its exit is no longer a surprise. */
+  private dismiss(): Daemon | undefined {
+    const { daemon } = this;
+    this.daemon = undefined;
+    return daemon;
+  }
+
   private onLabClock(route: RouteReport): RouteReport {
     for (const hop of route.nextHops) if (hop.heardAt !== undefined) hop.heardAt = this.clock.at(hop.heardAt);
     return route;
   }
 
   private record(event: OwnEvent): void {
-    if (this.events.push(event) > 2 * EVENTS_KEPT) this.events = this.events.slice(-EVENTS_KEPT);
+    this.events.add(event);
     this.emit(event);
   }
 }

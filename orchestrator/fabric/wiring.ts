@@ -1,7 +1,9 @@
 // The `ip` commands that build a network. Names always follow `name` or `dev`, or `ip` would take some for keywords.
 
 import type { End, Link, Network } from '../topology/model.ts';
-import { type Attachment, indexOf } from '../topology/network.ts';
+import { type Attachment, fixedRoutesOf, indexOf, withMask } from '../topology/network.ts';
+import type { FabricNode } from './node.ts';
+import type { Device } from './shaper.ts';
 
 /** Above the devices that some kernels put in every new namespace. */
 const FIRST_INDEX = 100;
@@ -13,18 +15,30 @@ export class Wiring {
    */
   private nextIndex = FIRST_INDEX;
 
-  constructor(private readonly pidOf: (node: string) => number) {}
+  private readonly farEnds = new Map<string, Device>();
+
+  constructor(private readonly nodeOf: (name: string) => FabricNode) {}
+
+  /** The other device of an end's veth pair. */
+  farEndOf({ address }: End): Device {
+    const device = this.farEnds.get(address);
+    if (!device) throw new Error(`${address} is not wired`);
+    return device;
+  }
 
   /** For the fabric to run. */
   makeLink({ ends }: Link): string[] {
     const [first, second, ...others] = ends;
     if (first && second && others.length === 0) {
+      this.farEnds.set(first.address, { node: this.nodeOf(second.node), name: second.interface });
+      this.farEnds.set(second.address, { node: this.nodeOf(first.node), name: first.interface });
       return [`link add ${this.device(first)} type veth peer ${this.device(second)}`];
     }
     // A lone end needs a carrier and no more, so its far end plugs into nothing.
     const bridge = second ? `br${this.nextIndex++}` : undefined;
     const ports = ends.flatMap((end) => {
       const index = this.nextIndex++;
+      this.farEnds.set(end.address, { node: undefined, name: `port${index}` });
       return [
         `link add name port${index} index ${index} type veth peer ${this.device(end)}`,
         `link set dev port${index}${bridge ? ` master ${bridge}` : ''} up`,
@@ -36,11 +50,9 @@ export class Wiring {
   }
 
   private device(end: End): string {
-    return `name ${end.interface} index ${this.nextIndex++} netns ${this.pidOf(end.node)}`;
+    return `name ${end.interface} index ${this.nextIndex++} netns ${this.nodeOf(end.node).pid}`;
   }
 }
-
-const withMask = (address: string, subnet: string): string => address + subnet.slice(subnet.indexOf('/'));
 
 export const configureEnd = ({ link, end }: Attachment): string[] => [
   `address add ${withMask(end.address, link.subnet)} broadcast + dev ${end.interface}`,
@@ -61,10 +73,9 @@ export function configureNode(network: Network, node: string): string[] {
 }
 
 /** The kernel forgets these when their link is set down, so they are given again whenever one comes up. */
-export function fixedRoutes(network: Network, node: string): string[] {
-  const index = indexOf(network);
-  const gateway = network.hosts.find(({ name }) => name === node)?.gateway;
-  const link = gateway === undefined ? undefined : index.attachmentAt(gateway)?.link;
-  const exit = link?.ends.find((end) => end.node === node && !end.down);
-  return exit ? [`route replace default via ${gateway ?? ''} dev ${exit.interface} onlink proto static`] : [];
-}
+export const fixedRoutes = (network: Network, node: string): string[] =>
+  fixedRoutesOf(network, node).map(({ prefix, via }) =>
+    via
+      ? `route replace ${prefix} via ${via.gateway} dev ${via.exit.end.interface} onlink proto static`
+      : `route replace blackhole ${prefix} proto static`,
+  );

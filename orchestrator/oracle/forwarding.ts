@@ -10,7 +10,7 @@ import {
   toPrefix,
 } from '../../router-image/rip/address.ts';
 import type { Network } from '../topology/model.ts';
-import { type Attachment, hasCarrier, indexOf, type NetworkIndex } from '../topology/network.ts';
+import { type Attachment, hasCarrier, indexOf, type NetworkIndex, reachedFrom } from '../topology/network.ts';
 
 /** Next hops by prefix, without the connected routes. An empty list discards. */
 export type ForwardingTable = ReadonlyMap<string, readonly string[]>;
@@ -22,78 +22,130 @@ export type Decision =
   | { kind: 'discard' }
   | { kind: 'no-route' };
 
-/** A destination as a lookup sees it: itself and every prefix that covers it, longest first. */
-export class Destination {
-  private readonly covering: string[];
-
-  constructor(readonly prefix: string) {
-    const own = parse(prefix);
-    const longest = lengthOf(own);
-    this.covering = Array.from({ length: longest + 1 }, (_, less) =>
-      formatPrefix(toPrefix(networkOf(own), longest - less)),
-    );
-  }
-
-  static ofAddress(text: string): Destination {
-    return new Destination(formatPrefix(toPrefix(address(text), HOST_LENGTH)));
-  }
-
-  decide(index: NetworkIndex, node: string, table: ForwardingTable | undefined): Decision {
-    if (index.ownerOf(this.prefix.replace(/\/32$/, '')) === node) return { kind: 'arrived' };
-    for (const prefix of this.covering) {
-      if (index.loopbackOwner(prefix) === node) return { kind: 'arrived' };
-      const link = index.links.get(prefix);
-      const end = link?.ends.find((each) => each.node === node);
-      if (link && end && hasCarrier({ link, end })) return { kind: 'on-link', exit: { link, end } };
-      const nextHops = table?.get(prefix);
-      if (nextHops) return nextHops.length > 0 ? { kind: 'forward', nextHops } : { kind: 'discard' };
-    }
-    return { kind: 'no-route' };
-  }
+/** A destination as a lookup sees it. */
+export interface Destination {
+  prefix: string;
+  /** The prefix and those that cover it, longest first. Any that no table has may be left out. */
+  covering: readonly string[];
+  /** Set if it is a single address. */
+  address: string | undefined;
 }
+
+export function destinationOf(prefix: string): Destination {
+  const own = parse(prefix);
+  const longest = lengthOf(own);
+  const covering = Array.from({ length: longest + 1 }, (_, less) =>
+    formatPrefix(toPrefix(networkOf(own), longest - less)),
+  );
+  return { prefix, covering, address: longest === HOST_LENGTH ? prefix.slice(0, -3) : undefined };
+}
+
+export const destinationAt = (text: string): Destination =>
+  destinationOf(formatPrefix(toPrefix(address(text), HOST_LENGTH)));
+
+const ARRIVED = { kind: 'arrived' } as const;
+const MAX_TTL = 64;
 
 export class Forwarding {
   private readonly index: NetworkIndex;
 
   constructor(
-    network: Network,
+    readonly network: Network,
     private readonly tables: ReadonlyMap<string, ForwardingTable>,
   ) {
     this.index = indexOf(network);
   }
 
-  decide(node: string, destination: Destination): Decision {
-    return destination.decide(this.index, node, this.tables.get(node));
+  decide(node: string, { covering, address: only }: Destination): Decision {
+    const { index } = this;
+    if (only !== undefined && index.ownerOf(only) === node) return ARRIVED;
+    for (const prefix of covering) {
+      if (index.loopbackOwner(prefix) === node) return ARRIVED;
+      const exit = index.attachmentOn(prefix, node);
+      if (exit && hasCarrier(exit)) return { kind: 'on-link', exit };
+      const nextHops = this.tables.get(node)?.get(prefix);
+      if (nextHops) return nextHops.length > 0 ? { kind: 'forward', nextHops } : { kind: 'discard' };
+    }
+    return { kind: 'no-route' };
   }
 
   /** The nodes to which `node` hands a packet for the destination. */
   successors(node: string, destination: Destination): string[] {
-    const decision = this.decide(node, destination);
-    if (decision.kind === 'forward') return decision.nextHops.flatMap((hop) => this.index.ownerOf(hop) ?? []);
-    if (decision.kind !== 'on-link') return [];
-    return decision.exit.link.ends.filter((end) => `${end.address}/32` === destination.prefix).map((end) => end.node);
+    return this.nextHops(node, destination).flatMap((hop) => this.index.attachmentAt(hop)?.end.node ?? []);
   }
 
-  /** Each set of routers among which packets for the destination can circle, in file order. */
-  loopsTo(destination: Destination, among: readonly string[] = [...this.index.routers.keys()]): string[][] {
-    const members = new Set(among);
+  /** Whether a packet that `node` sends to this neighbour gets to one that is alive. */
+  carries(node: string, nextHop: string): boolean {
+    const far = this.index.attachmentAt(nextHop);
+    const near = far && this.index.attachmentOn(far.link.subnet, node);
+    return (
+      far !== undefined && near !== undefined && reachedFrom(near).includes(far.end) && !this.hasCrashed(far.end.node)
+    );
+  }
+
+  /** Whether a ping would be answered. Of equal paths it takes the first. */
+  answersPing(from: string, target: string): boolean {
+    const destination = destinationAt(target);
+    const [firstHop] = this.nextHops(from, destination);
+    const exit = firstHop === undefined ? undefined : this.index.attachmentAt(firstHop)?.link.subnet;
+    const source =
+      this.index.routers.get(from)?.loopback?.address ?? this.index.attachmentOn(exit ?? '', from)?.end.address;
+    const answerer = this.deliver(from, destination);
+    return (
+      answerer === from ||
+      (answerer !== undefined && source !== undefined && this.deliver(answerer, destinationAt(source)) === from)
+    );
+  }
+
+  /** Each set of routers among which packets for the destination can circle, found by starting at these. */
+  loopsTo(destination: Destination, starts: Iterable<string> = this.index.routers.keys()): string[][] {
+    const { routers } = this.index;
+    const next = (node: string): string[] => this.successors(node, destination).filter((each) => routers.has(each));
+    return cyclesOf(starts, next).map((cycle) => this.index.inFileOrder(cycle));
+  }
+
+  /** Whether packets can circle through just these routers. */
+  loopsThrough(destination: Destination, members: ReadonlySet<string>): boolean {
     const next = (node: string): string[] => this.successors(node, destination).filter((each) => members.has(each));
-    return cyclesOf(among, next).map((cycle) => among.filter((node) => cycle.has(node)));
+    return cyclesOf(members, next).some((cycle) => cycle.length === members.size);
   }
 
   allLoops(): { prefix: string; routers: string[] }[] {
     const prefixes = new Set([...this.tables.values()].flatMap((table) => [...table.keys()]));
     return [...prefixes].flatMap((prefix) =>
-      this.loopsTo(new Destination(prefix)).map((routers) => ({ prefix, routers })),
+      this.loopsTo(destinationOf(prefix)).map((routers) => ({ prefix, routers })),
     );
+  }
+
+  private nextHops(node: string, destination: Destination): readonly string[] {
+    const decision = this.decide(node, destination);
+    if (decision.kind === 'forward') return decision.nextHops;
+    return decision.kind === 'on-link' && destination.address !== undefined ? [destination.address] : [];
+  }
+
+  /** The node at which a packet arrives, if it does. */
+  private deliver(from: string, destination: Destination): string | undefined {
+    if (this.hasCrashed(from)) return undefined;
+    for (let node = from, ttl = MAX_TTL; ttl > 0; ttl--) {
+      if (this.decide(node, destination).kind === 'arrived') return node;
+      const [hop] = this.nextHops(node, destination);
+      const forwards = ttl === MAX_TTL || this.index.routers.has(node);
+      if (hop === undefined || !forwards || !this.carries(node, hop)) break;
+      node = this.index.ownerOf(hop) ?? '';
+    }
+    return undefined;
+  }
+
+  private hasCrashed(node: string): boolean {
+    return this.index.routers.get(node)?.halted === 'crashed';
   }
 }
 
 /** Tarjan's strongly connected components, those of two or more nodes. */
-function cyclesOf(nodes: readonly string[], next: (node: string) => string[]): Set<string>[] {
+function cyclesOf(starts: Iterable<string>, next: (node: string) => string[]): string[][] {
   const lowest = new Map<string, number>();
   const stack: string[] = [];
-  const cycles: Set<string>[] = [];
+  const cycles: string[][] = [];
   const visit = (node: string): number => {
     const known = lowest.get(node);
     if (known !== undefined) return known;
@@ -104,9 +156,9 @@ function cyclesOf(nodes: readonly string[], next: (node: string) => string[]): S
     if (reach < depth) return reach;
     const component = stack.splice(depth);
     for (const member of component) lowest.set(member, Infinity);
-    if (component.length > 1) cycles.push(new Set(component));
+    if (component.length > 1) cycles.push(component);
     return Infinity;
   };
-  for (const node of nodes) visit(node);
+  for (const node of starts) visit(node);
   return cycles;
 }

@@ -2,7 +2,7 @@
 
 import { classfulNetwork, contains, address, lengthOf, type Prefix, prefix } from '../../router-image/rip/address.ts';
 import type { End, Link, Network, Router } from '../topology/model.ts';
-import { hasCarrier, indexOf, settingsAt } from '../topology/network.ts';
+import { canSend, hasCarrier, indexOf, runsRip, settingsAt } from '../topology/network.ts';
 import type { EndSettings } from '../topology/schema/rip.ts';
 
 /** A router's end of a working link, on which it runs RIP. */
@@ -18,7 +18,7 @@ export interface Speaker {
 
 export function speakersOf(network: Network): Map<Router, Speaker[]> {
   const onLink = new Map(network.links.map((link): [Link, Speaker[]] => [link, []]));
-  const byRouter = new Map(network.routers.map((router) => [router, ownSpeakers(network, router)]));
+  const byRouter = new Map(network.routers.filter(runsRip).map((router) => [router, ownSpeakers(network, router)]));
   for (const speaker of [...byRouter.values()].flat()) onLink.get(speaker.link)?.push(speaker);
   for (const speakers of onLink.values()) {
     for (const speaker of speakers) speaker.audience = speakers.filter((other) => hears(other, speaker));
@@ -26,7 +26,8 @@ export function speakersOf(network: Network): Map<Router, Speaker[]> {
   return byRouter;
 }
 
-const hears = (listener: Speaker, speaker: Speaker): boolean => listener !== speaker && !speaker.settings.passive;
+const hears = (listener: Speaker, speaker: Speaker): boolean =>
+  listener !== speaker && !speaker.settings.passive && canSend(speaker);
 
 function ownSpeakers(network: Network, router: Router): Speaker[] {
   const speakers = indexOf(network)

@@ -3,8 +3,16 @@
 // Each prefix spreads from its origins in rounds, and round n settles the routers whose metric is n. Longer prefixes
 // go first, because a summary's metric comes from its members.
 
-import { covers, formatPrefix, lengthOf, type Prefix, prefix as toPrefix } from '../../router-image/rip/address.ts';
-import type { Link, Network, Router } from '../topology/model.ts';
+import {
+  address,
+  contains,
+  covers,
+  formatPrefix,
+  lengthOf,
+  type Prefix,
+  prefix as toPrefix,
+} from '../../router-image/rip/address.ts';
+import type { Hearsay, Link, Network, Router } from '../topology/model.ts';
 import { hasCarrier, indexOf } from '../topology/network.ts';
 import { maxPathsOf } from '../topology/settings.ts';
 import { type Speaker, speakersOf } from './neighbourhood.ts';
@@ -33,6 +41,7 @@ interface Destination {
   origins: Holding[];
   /** The metric with which each speaker sends this prefix as a summary. */
   summarised: Map<Speaker, number>;
+  hearsay: [listener: Speaker, Hearsay][];
 }
 
 export function rightTables(network: Network): RightTables {
@@ -45,11 +54,19 @@ class Solver {
 
   constructor(private readonly network: Network) {
     this.speakers = speakersOf(network);
-    for (const router of network.routers) this.addOrigins(router);
+    for (const router of this.speakers.keys()) this.addOrigins(router);
+    for (const each of network.hearsay ?? []) {
+      const listener = [...this.speakers.values()]
+        .flat()
+        .find(({ router, link }) => router.name === each.router && link.subnet === each.link);
+      if (listener) this.destination(toPrefix(each.prefix)).hearsay.push([listener, each]);
+    }
   }
 
   solve(): RightTables {
-    const tables: RightTables = new Map(this.network.routers.map(({ name }) => [name, new Map<string, RightRoute>()]));
+    const tables: RightTables = new Map(
+      [...this.speakers.keys()].map(({ name }) => [name, new Map<string, RightRoute>()]),
+    );
     for (const [prefix, destination] of [...this.destinations].sort(([a], [b]) => lengthOf(b) - lengthOf(a))) {
       const text = formatPrefix(prefix);
       for (const { router, source, metric, nextHops } of this.spread(prefix, destination)) {
@@ -82,39 +99,54 @@ class Solver {
   }
 
   private destination(prefix: Prefix): Destination {
-    const destination = this.destinations.get(prefix) ?? { origins: [], summarised: new Map<Speaker, number>() };
+    const destination = this.destinations.get(prefix) ?? {
+      origins: [],
+      summarised: new Map<Speaker, number>(),
+      hearsay: [],
+    };
     this.destinations.set(prefix, destination);
     return destination;
   }
 
-  private spread(prefix: Prefix, { origins, summarised }: Destination): Iterable<Holding> {
+  private spread(prefix: Prefix, { origins, summarised, hearsay }: Destination): Iterable<Holding> {
     const held = new Map(origins.map((origin) => [origin.router, origin]));
     const rounds = Array.from({ length: UNREACHABLE }, (): Holding[] => []);
     for (const origin of held.values()) rounds[origin.metric]?.push(origin);
 
-    const tell = (speaker: Speaker, advertised: number): void => {
-      for (const { router, link, end } of speaker.audience) {
-        const metric = advertised + end.cost;
-        let best = held.get(router);
-        if (metric >= UNREACHABLE || (best && (best.source !== 'rip' || best.metric < metric))) continue;
-        if (!best || metric < best.metric) {
-          best = { router, source: 'rip', metric, advertised: true, nextHops: [], paths: 0, learnedOn: [] };
-          held.set(router, best);
-          rounds[metric]?.push(best);
-        }
-        best.nextHops.push(speaker.end.address);
-        best.learnedOn.push(link);
+    const offer = ({ router, link, end }: Speaker, advertised: number, nextHop: string): void => {
+      const metric = advertised + end.cost;
+      let best = held.get(router);
+      if (metric >= UNREACHABLE || (best && (best.source !== 'rip' || best.metric < metric))) return;
+      if (!best || metric < best.metric) {
+        best = { router, source: 'rip', metric, advertised: true, nextHops: [], paths: 0, learnedOn: [] };
+        held.set(router, best);
+        rounds[metric]?.push(best);
+      }
+      if (!best.nextHops.includes(nextHop)) best.nextHops.push(nextHop);
+      best.learnedOn.push(link);
+    };
+    const tell = (speaker: Speaker, advertised: number, learned?: Holding): void => {
+      // A route that goes back out where it came in names its real next hop (RFC 2453 §4.4).
+      const named = learned?.nextHops.find((hop) => contains(toPrefix(speaker.link.subnet), address(hop)));
+      for (const listener of speaker.audience) {
+        offer(
+          listener,
+          advertised,
+          named === undefined || named === listener.end.address ? speaker.end.address : named,
+        );
       }
     };
 
+    for (const [listener, { metric, nextHop }] of hearsay) offer(listener, metric, nextHop);
     for (const [speaker, metric] of summarised) tell(speaker, metric);
     for (const round of rounds) {
       for (const holding of round) {
         if (held.get(holding.router) !== holding || !holding.advertised) continue;
         for (const speaker of this.speakers.get(holding.router) ?? []) {
-          if (speaker.settings['split-horizon'] !== 'none' && holding.learnedOn.includes(speaker.link)) continue;
+          const goesBack = holding.learnedOn.includes(speaker.link);
+          if (goesBack && speaker.settings['split-horizon'] !== 'none') continue;
           const summary = speaker.summaries.find((each) => covers(each, prefix));
-          if (summary === undefined) tell(speaker, holding.metric);
+          if (summary === undefined) tell(speaker, holding.metric, goesBack ? holding : undefined);
           else this.addMember(summary, speaker, holding.metric);
         }
       }

@@ -11,7 +11,7 @@ export interface FileRun {
 }
 
 /** A suite for each file and a case for each step. Times are real seconds. */
-export function junitReport(runs: readonly FileRun[]): string {
+export function junitReport(runs: readonly FileRun[], unrun: { file: string; why: string }[] = []): string {
   const root = create({ encoding: 'UTF-8', invalidCharReplacement: '\uFFFD' }).ele('testsuites', { name: 'ripbed' });
   // xmlbuilder2 leaves alone whatever looks like an entity already.
   const literal = (text: string): string => text.replaceAll('&', '&amp;');
@@ -44,6 +44,13 @@ export function junitReport(runs: readonly FileRun[]): string {
       } else if (step.convergenceMs !== undefined)
         testCase.ele('system-out').txt(`convergenceMs: ${step.convergenceMs}`);
     });
+  }
+  for (const { file, why } of unrun) {
+    const name = literal(file);
+    root
+      .ele('testsuite', { name, tests: 1, failures: 0, errors: 1 })
+      .ele('testcase', { classname: name, name: 'run' })
+      .ele('error', { message: literal(why) });
   }
   return `${root.end({ prettyPrint: true })}\n`;
 }

@@ -3,13 +3,12 @@
 import type { RightTable } from '../oracle/right-tables.ts';
 import { describeChoice } from '../scenario/describe.ts';
 import type { Network } from '../topology/model.ts';
-import { indexOf } from '../topology/network.ts';
+import { indexOf, withMask } from '../topology/network.ts';
 import { inAddressOrder, meaningOf } from './routes.ts';
 import { type Colours, columns } from './terminal.ts';
 
 export function addressTable(network: Network, { dim }: Colours): string[] {
   const index = indexOf(network);
-  const withMask = (address: string, subnet: string): string => subnet.replace(/^[^/]+/, address);
   const gateways = new Map(network.hosts.map(({ name, gateway }) => [name, gateway]));
   const rows = index.nodeNames.flatMap((node) => {
     const loopback = index.routers.get(node)?.loopback;

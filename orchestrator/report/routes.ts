@@ -66,7 +66,8 @@ export function routeTable(
     ];
   });
   const heading = ['Prefix', 'Is', 'Metric', 'Hops', 'Next hop', 'Interface'].map((cell) => dim(cell));
-  return [bold(router), ...columns([heading, ...rows], '  ')];
+  const halted = indexOf(network).routers.get(router)?.halted;
+  return halted ? [`${bold(router)} has ${halted}`] : [bold(router), ...columns([heading, ...rows], '  ')];
 }
 
 /** Where the table that the daemon shows is not what forwards. */

@@ -5,6 +5,7 @@ import type { Failure, RunResult, StepResult } from '../scenario/result.ts';
 import type { RunListener } from '../scenario/runner.ts';
 import type { Network, Topology } from '../topology/model.ts';
 import { count, formatDuration, printable } from '../words.ts';
+import { describeJourney } from './incidents.ts';
 import type { Terminal } from './terminal.ts';
 
 const FAILURES_SHOWN = 40;
@@ -41,7 +42,7 @@ export class StepPrinter implements RunListener {
     this.out.status(() => `${text}  ${this.out.colours.dim(status())}`);
   }
 
-  onStepEnd(result: StepResult): void {
+  onStepEnd(result: StepResult, network: Network): void {
     const { green, red, yellow, dim } = this.out.colours;
     const { failures = [], warnings = [] } = result;
     const mark = result.ok ? green('ok  ') : red('FAIL');
@@ -49,6 +50,7 @@ export class StepPrinter implements RunListener {
     const more = failures.length - FAILURES_SHOWN;
     this.out.print([
       `  ${mark} ${place}${result.text.padEnd(TEXT_WIDTH)} ${this.figures(result)}`.trimEnd(),
+      ...describeJourney(network, result, this.out.colours).map((line) => `       ${line}`),
       ...warnings.map((warning) => `       ${yellow('warning:')} ${warning}`),
       ...failures
         .slice(0, FAILURES_SHOWN)
@@ -57,11 +59,12 @@ export class StepPrinter implements RunListener {
     ]);
   }
 
-  private figures({ convergenceMs, changes, messages, checks }: StepResult): string {
+  private figures({ convergenceMs, rounds, changes = 0, messages = 0, bytes = 0, checks }: StepResult): string {
     const { bold, dim } = this.out.colours;
     if (checks !== undefined) return dim(count(checks, 'check'));
     if (convergenceMs === undefined) return '';
-    return `${bold(formatDuration(convergenceMs))} ${dim(`(${count(changes ?? 0, 'table change')}, ${count(messages ?? 0, 'message')})`)}`;
+    const work = [count(changes, 'table change'), count(messages, 'message'), count(bytes, 'byte')];
+    return `${bold(rounds === undefined ? formatDuration(convergenceMs) : count(rounds, 'round'))} ${dim(`(${work.join(', ')})`)}`;
   }
 }
 

@@ -24,6 +24,10 @@ export class Terminal {
     return this.live !== undefined;
   }
 
+  get width(): number {
+    return (this.stream instanceof WriteStream && this.stream.columns) || 120;
+  }
+
   print(lines: string | readonly string[] = ''): void {
     this.clearStatus();
     const all = [lines].flat();
@@ -51,12 +55,40 @@ export class Terminal {
   }
 }
 
+const widthOf = (cell: string): number => (cell.includes('\x1b') ? stripVTControlCharacters(cell) : cell).length;
+
+export function warn(message: string): void {
+  const errors = new Terminal(process.stderr);
+  errors.print(`${errors.colours.yellow('warning:')} ${message}`);
+}
+
 /** Lines up cells of ASCII text. Table libraries measure each character, which takes seconds for a large routing table. */
 export function columns(rows: readonly (readonly string[])[], indent = ''): string[] {
-  const widthOf = (cell: string): number => (cell.includes('\x1b') ? stripVTControlCharacters(cell) : cell).length;
   const widths: number[] = [];
   for (const row of rows) row.forEach((cell, at) => (widths[at] = Math.max(widths[at] ?? 0, widthOf(cell))));
   return rows.map((row) =>
     (indent + row.map((cell, at) => cell + ' '.repeat((widths[at] ?? 0) - widthOf(cell))).join('  ')).trimEnd(),
   );
+}
+
+/** Blocks of lines next to one another, in as many rows as the width calls for. */
+export function sideBySide(blocks: readonly (readonly string[])[], width: number): string[] {
+  const gap = 4;
+  const each = Math.max(...blocks.flat().map(widthOf)) + gap;
+  const inRow = Math.max(1, Math.floor((width + gap) / each));
+  const lines: string[] = [];
+  for (let at = 0; at < blocks.length; at += inRow) {
+    const row = blocks.slice(at, at + inRow);
+    if (at > 0) lines.push('');
+    for (let line = 0; row.some((block) => line < block.length); line++) {
+      const cells = row.map((block) => block[line] ?? '');
+      lines.push(
+        cells
+          .map((cell) => cell + ' '.repeat(each - widthOf(cell)))
+          .join('')
+          .trimEnd(),
+      );
+    }
+  }
+  return lines;
 }

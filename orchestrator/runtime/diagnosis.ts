@@ -1,14 +1,19 @@
 // What this machine can run, for `ripbed doctor`.
 
+import { ignore } from '../../router-image/shared/errors.ts';
+import { RpcClient } from '../../router-image/shared/rpc.ts';
 import { MachineError } from '../errors.ts';
+import type { AgentApi } from '../fabric/api.ts';
 import { sysctlPath } from '../fabric/sysctls.ts';
+import { readIfThere } from '../read-if-there.ts';
 import { dockerEngine } from './docker/engine.ts';
 import { checkHostPrograms } from './docker/host-base.ts';
 import { hasImage, routerImageTag } from './docker/image.ts';
 import type { RuntimeName } from './lab.ts';
-import { readIfThere } from './netns/registry.ts';
+import { netns } from './netns/runtime.ts';
 import { findProgram, installLine } from './programs.ts';
-import { REAL } from './runtimes.ts';
+import { newLabel, REAL } from './runtimes.ts';
+import { sim } from './sim/runtime.ts';
 
 export interface Finding {
   verdict: 'ok' | 'warn' | 'no';
@@ -21,6 +26,8 @@ export async function diagnose(): Promise<{ findings: Finding[]; preferred: Runt
   const usable = REAL.filter((_, at) => runtimes[at]?.verdict === 'ok').map(({ name }) => name);
   const findings = [
     ...runtimes,
+    await attempt(sim.name, () => sim.check()),
+    ...(usable.includes('netns') ? await shaping() : []),
     ...(usable.includes('docker') ? [await attempt('image', describeImage)] : []),
     ...(process.platform === 'linux' ? [perl(), ...KERNEL_LIMITS.flatMap(checkLimit)] : []),
   ];
@@ -41,6 +48,29 @@ async function describeImage(): Promise<string> {
   if (await hasImage((await dockerEngine()).docker, tag)) return `${tag} is built`;
   checkHostPrograms();
   return "it will be built on first use, from this machine's programs";
+}
+
+/** Asks the fabric of an empty lab. */
+async function shaping(): Promise<Finding[]> {
+  const label = newLabel({ name: 'doctor', runtime: 'netns', seed: 0, speed: 1 }, 0);
+  const fabric = await netns.launch(label, { routers: [], hosts: [], links: [] }, { progress: ignore });
+  const agent = new RpcClient<AgentApi, never>(fabric);
+  const findings: Finding[] = [];
+  try {
+    for (const feature of ['loss', 'rate', 'delay'] as const) {
+      const lack = await agent.call('lacks', [feature]);
+      findings.push({
+        verdict: lack ? 'no' : 'ok',
+        subject: feature,
+        text: lack ? `${lack.cause}\n${lack.mend}` : 'real links can have it',
+      });
+    }
+  } finally {
+    agent.close();
+    await netns.remove(label);
+    fabric.release();
+  }
+  return findings;
 }
 
 const perl = (): Finding =>

@@ -1,10 +1,9 @@
 // What a scenario can do with a lab, whatever runs it. Every time is on the scenario's clock, in milliseconds.
 
 import type { RouteReport, RouterEvent } from '../../router-image/daemon/observed-engine.ts';
-import type { Fault, Network } from '../topology/model.ts';
+import type { Fault, Network, Sender } from '../topology/model.ts';
 
-export const REAL_RUNTIMES = ['docker', 'netns'] as const;
-export const RUNTIMES = REAL_RUNTIMES;
+export const RUNTIMES = ['docker', 'netns', 'sim'] as const;
 export type RuntimeName = (typeof RUNTIMES)[number];
 
 export interface Lab {
@@ -20,6 +19,8 @@ export interface Lab {
   waitUntil(time: number, done?: () => boolean): Promise<void>;
   /** Resolves once the routers that can notice the fault at once have noticed. */
   apply(fault: Fault): Promise<void>;
+  /** Has a manual router send its table, and resolves once all who hear it have processed it. */
+  send(sender: Sender): Promise<void>;
   /** Asks every daemon and every kernel afresh. */
   read(): Promise<NodeReading[]>;
   ping(from: string, address: string): Promise<boolean>;
@@ -43,9 +44,11 @@ export type LabEvent =
 
 export interface NodeReading {
   node: string;
-  /** The daemon's table. A host has none, nor has a router whose daemon does not answer. */
+  /** The daemon's table. A host has none, nor has a router whose daemon is halted or does not answer. */
   routes?: RouteReport[];
   /** Why the daemon did not answer. */
   silence?: string;
+  /** Set if that is because it died unasked. */
+  death?: Extract<LabEvent, { type: 'died' }>;
   forwarding: [prefix: string, nextHops: string[]][];
 }

@@ -8,19 +8,21 @@ export const PACKAGES = {
   unshare: 'util-linux',
   nsenter: 'util-linux',
   mount: 'mount',
+  nft: 'nftables',
   perl: 'perl-base',
 } as const;
 
 export type Program = keyof typeof PACKAGES;
 
-/** An ordinary user's PATH often lacks the sbin folders. */
-export const searchPath = (): string =>
-  [process.env.PATH ?? '', '/usr/bin', '/bin', '/usr/sbin', '/sbin'].join(delimiter);
+/** An ordinary user's PATH often lacks the sbin folders. And npm adds to it an `nft` that is not that of nftables. */
+export function searchPath(): string {
+  const own = (process.env.PATH ?? '').split(delimiter).filter((folder) => !folder.includes('node_modules'));
+  return [...own, '/usr/bin', '/bin', '/usr/sbin', '/sbin'].filter(Boolean).join(delimiter);
+}
 
 export function findProgram(name: string): string | undefined {
   return searchPath()
     .split(delimiter)
-    .filter(Boolean)
     .map((folder) => join(folder, name))
     .find(isExecutable);
 }

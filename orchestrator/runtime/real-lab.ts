@@ -1,37 +1,41 @@
-import { randomBytes } from 'node:crypto';
 import { LONGEST_TIMEOUT } from '../../router-image/shared/clock.ts';
-import { messageOf } from '../../router-image/shared/errors.ts';
+import { ignore, messageOf } from '../../router-image/shared/errors.ts';
 import { ConnectionClosed, RpcClient, type Wire } from '../../router-image/shared/rpc.ts';
 import { InputError, LabError, MachineError, RipbedError } from '../errors.ts';
 import type { AgentApi } from '../fabric/api.ts';
 import { LabClock } from '../fabric/clock.ts';
+import { followFault } from '../oracle/hearsay.ts';
 import { LIMITS } from '../topology/limits.ts';
-import type { Fault, Network } from '../topology/model.ts';
-import { applyFault } from '../topology/network.ts';
+import type { Fault, Network, Quality, Sender, Topology } from '../topology/model.ts';
+import { shapingNeeded } from '../topology/quality.ts';
 import { count } from '../words.ts';
-import type { Lab, LabEvent, LabInfo, NodeReading } from './lab.ts';
-import type { LabLabel, Ownership, RealRuntime, Startup } from './real-runtime.ts';
-
-export interface RealLabOptions extends Omit<LabInfo, 'runtime'>, Startup {
-  file?: string;
-}
+import type { LabEvent, NodeReading } from './lab.ts';
+import type { Ownership, RealRuntime } from './real-runtime.ts';
+import type { LabLabel, NamedLab, Runtime, Startup } from './runtime.ts';
 
 export function checkRealSize({ routers, hosts }: Network): void {
   const nodes = routers.length + hosts.length;
   if (nodes <= LIMITS.realNodes) return;
   throw new InputError(
     `a real lab has at most ${LIMITS.realNodes} routers and hosts, and this one has ${count(nodes, 'node')}`,
-    'Make the network smaller.',
+    'Use --runtime sim.',
   );
 }
 
+export const asRuntime = (real: RealRuntime): Runtime => ({
+  ...real,
+  create: (label, topology, startup) => RealLab.create(real, label, topology, startup),
+  join: (label) => RealLab.join(real, label),
+});
+
 /** A lab on docker or netns, as a command sees it: through the agent in its fabric. */
-export class RealLab implements Lab {
+export class RealLab implements NamedLab {
   private readonly agent: RpcClient<AgentApi, LabEvent>;
   private readonly clock: LabClock;
   private readonly listeners = new Set<(event: LabEvent) => void>();
   private readonly waiters = new Set<() => void>();
   private isGone = false;
+  private signal: AbortSignal | undefined;
   /** Events that came before anyone listened, such as a host's default route. */
   private early: LabEvent[] | undefined = [];
 
@@ -51,27 +55,22 @@ export class RealLab implements Lab {
     });
   }
 
-  /** Builds the lab, up to the point of starting. If that fails, nothing is left. */
-  static async create(runtime: RealRuntime, network: Network, options: RealLabOptions): Promise<RealLab> {
-    const { name, seed, speed, file, progress, signal } = options;
-    const id = randomBytes(6).toString('hex');
-    const label = {
-      id,
-      name,
-      runtime: runtime.name,
-      seed,
-      speed,
-      file,
-      routers: network.routers.length,
-      createdAt: new Date().toISOString(),
-    };
+  static async create(
+    runtime: RealRuntime,
+    label: LabLabel,
+    { network, scenario }: Topology,
+    startup: Startup,
+  ): Promise<RealLab> {
+    const { progress, signal } = startup;
     checkRealSize(network);
     let lab: RealLab | undefined;
     try {
-      const ownership = await runtime.create(label, network, options);
+      const ownership = await runtime.launch(label, network, startup);
       const made = (lab = new RealLab(runtime, label, network, ownership, ownership));
       signal?.throwIfAborted();
+      made.signal = signal;
       signal?.addEventListener('abort', () => made.agent.close(), { once: true });
+      await lab.require(shapingNeeded(network.links, scenario));
       progress('wiring the links and starting the daemons');
       await lab.agent.call('build', label, network);
       return lab;
@@ -96,7 +95,7 @@ export class RealLab implements Lab {
     });
     // The network that came has no fault that was sent after it.
     lab.network = (lab.early ?? []).reduce(
-      (state, event) => (event.type === 'fault' ? applyFault(state, event.fault) : state),
+      (state, event) => (event.type === 'fault' ? followFault(state, event.fault, event.time) : state),
       network,
     );
     lab.early = undefined;
@@ -135,8 +134,13 @@ export class RealLab implements Lab {
     }
   }
 
-  apply(fault: Fault): Promise<void> {
-    return this.call('apply', fault);
+  async apply(fault: Fault): Promise<void> {
+    await this.require(shapingNeeded([], [fault]));
+    await this.call('apply', fault);
+  }
+
+  send(sender: Sender): Promise<void> {
+    return this.call('send', sender);
   }
 
   read(): Promise<NodeReading[]> {
@@ -152,12 +156,12 @@ export class RealLab implements Lab {
   }
 
   async exec(node: string, command: readonly string[]): Promise<number> {
-    const pid = await this.call('pidOf', node);
-    this.agent.close();
-    return this.runtime.exec(this.info, { name: node, pid }, command);
+    const { pid, mark } = await this.call('beginExec', node);
+    const exitCode = await this.runtime.exec(this.info, { name: node, pid }, command, mark);
+    await this.call('endExec').catch(ignore);
+    return exitCode;
   }
 
-  /** Disconnects, and leaves the lab running. */
   async leave(): Promise<void> {
     if (this.ownership) await this.call('detach');
     this.ownership?.release();
@@ -170,12 +174,17 @@ export class RealLab implements Lab {
     this.ownership?.release();
   }
 
+  private async require(features: (keyof Quality)[]): Promise<void> {
+    const lack = features.length > 0 ? await this.call('lacks', features) : undefined;
+    if (lack) throw new MachineError(lack.cause, lack.mend);
+  }
+
   private dispatch(events: readonly LabEvent[]): void {
     for (const event of events) {
       this.clock.hasRead(event.time);
       if (this.early) this.early.push(event);
       else {
-        if (event.type === 'fault') this.network = applyFault(this.network, event.fault);
+        if (event.type === 'fault') this.network = followFault(this.network, event.fault, event.time);
         for (const listener of this.listeners) listener(event);
       }
     }
@@ -194,6 +203,7 @@ export class RealLab implements Lab {
   }
 
   private goneError(): LabError {
+    this.signal?.throwIfAborted();
     return new LabError(
       `lab ${this.info.name} is gone: it was removed, or its fabric was killed`,
       this.ownership?.complaints() || undefined,

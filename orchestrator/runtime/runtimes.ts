@@ -1,26 +1,33 @@
 // Choosing a runtime, and finding labs in all of them.
 
+import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
+import { ignore } from '../../router-image/shared/errors.ts';
 import { InputError, MachineError } from '../errors.ts';
 import { enumerate, quote, suggest } from '../words.ts';
+import { NoEngine } from './docker/engine.ts';
 import { docker } from './docker/runtime.ts';
-import type { RuntimeName } from './lab.ts';
+import type { LabInfo, RuntimeName } from './lab.ts';
 import { netns } from './netns/runtime.ts';
-import type { LabLabel, RealRuntime } from './real-runtime.ts';
+import { asRuntime } from './real-lab.ts';
+import type { LabLabel, Runtime } from './runtime.ts';
+import { sim } from './sim/runtime.ts';
 
 /** In order of preference. */
-export const REAL: readonly RealRuntime[] = [docker, netns];
+export const REAL: readonly Runtime[] = [docker, netns].map(asRuntime);
 
 export interface FoundLab {
-  runtime: RealRuntime;
+  runtime: Runtime;
   label: LabLabel;
 }
 
-const candidates = (only: RuntimeName | undefined): RealRuntime[] => REAL.filter(({ name }) => !only || name === only);
+const candidates = (only: RuntimeName | undefined): Runtime[] =>
+  [...REAL, sim].filter(({ name }) => !only || name === only);
 
-export async function chooseRuntime(wanted: RuntimeName | undefined): Promise<RealRuntime> {
+/** It never falls back to sim by itself: a pass there says nothing of real routers. */
+export async function chooseRuntime(wanted: RuntimeName | undefined): Promise<Runtime> {
   const reasons: string[] = [];
-  for (const runtime of candidates(wanted)) {
+  for (const runtime of wanted ? candidates(wanted) : REAL) {
     try {
       await runtime.check();
       return runtime;
@@ -29,15 +36,19 @@ export async function chooseRuntime(wanted: RuntimeName | undefined): Promise<Re
       reasons.push(`  ${runtime.name}: ${error.message.replaceAll('\n', '\n    ')}`);
     }
   }
-  throw new MachineError('this machine can run no real lab', reasons.join('\n'));
+  throw new MachineError(
+    'this machine can run no real lab',
+    [...reasons, '  --runtime sim works on any machine.'].join('\n'),
+  );
 }
 
-export async function runningLabs(only?: RuntimeName): Promise<FoundLab[]> {
+export async function runningLabs(only?: RuntimeName, warn: (message: string) => void = ignore): Promise<FoundLab[]> {
   const found = await Promise.all(
     candidates(only).map(async (runtime) => {
       const labels = await runtime.list().catch((error: unknown) => {
-        // A runtime that cannot run has no labs.
         if (only || !(error instanceof MachineError)) throw error;
+        // An engine that is not there has no labs, but one that does not answer may have.
+        if (!(error instanceof NoEngine)) warn(`Docker's labs are left out: ${error.message.split('\n')[0] ?? ''}`);
         return [];
       });
       return labels.map((label) => ({ runtime, label }));
@@ -78,3 +89,11 @@ export const labNameFor = (name: string): string =>
     .replaceAll(/[^\w-]+/g, '-')
     .replaceAll(/^[-_]+|-+$/g, '')
     .slice(0, 48) || 'lab';
+
+export const newLabel = (info: LabInfo, routers: number, file?: string): LabLabel => ({
+  id: randomBytes(6).toString('hex'),
+  ...info,
+  file: file === undefined ? undefined : resolve(file),
+  routers,
+  createdAt: new Date().toISOString(),
+});

@@ -3,7 +3,9 @@ import type { Lab } from '../runtime/lab.ts';
 import type { Converge, Network } from '../topology/model.ts';
 import { timersOf } from '../topology/settings.ts';
 import { count, enumerate, formatDuration } from '../words.ts';
-import { type Failure, mismatch, type Outcome, rounded, verdictOn } from './result.ts';
+import { describeLoop, describePrefix } from './describe.ts';
+import { type Failure, type JourneyReport, mismatch, type Outcome, rounded, verdictOn } from './result.ts';
+import { sendInRounds } from './rounds.ts';
 import { Tables } from './tables.ts';
 import type { Watch } from './watch.ts';
 
@@ -12,38 +14,68 @@ const DEFAULT_HOLD = 200;
 const REREAD_INTERVAL = 200;
 const FAILURES_PER_ROUTER = 20;
 
-/** The slowest that RIP can rightly be: a route times out, then its metric climbs by one with each update. */
-export function defaultDeadline({ routers }: Network): number {
+/**
+ * The slowest that RIP can rightly be: a route times out, then its metric climbs by one with each update.
+ * Under simple split horizon a router may fall silent on a route, and then each step can take a timeout too.
+ */
+export function defaultDeadline({ routers, links }: Network): number {
   const timers = routers.map(({ rip }) => timersOf(rip));
-  const longestRound = Math.max(...timers.map(({ update, jitter }) => update + jitter));
-  return Math.max(...timers.map(({ timeout }) => timeout)) + INFINITY * longestRound;
+  const round = Math.max(...timers.map(({ update, jitter }) => update + jitter));
+  const timeout = Math.max(...timers.map((each) => each.timeout));
+  const fallsSilent = [...routers, ...links.flatMap(({ ends }) => ends)].some(
+    ({ rip }) => rip && rip['split-horizon'] === 'simple',
+  );
+  return timeout + INFINITY * (round + (fallsSilent ? timeout : 0));
 }
 
 export async function converge(lab: Lab, watch: Watch, step: Converge): Promise<Outcome> {
   const within = step.within ?? defaultDeadline(lab.network);
+  const deadline = lab.now() + within;
   watch.startJudging();
-  const wrong = await settle(lab, watch, within, step.hold ?? DEFAULT_HOLD);
-  const tally = watch.stopJudging();
+  const { rounds, isStuck } = (await sendInRounds(lab, watch, deadline)) ?? {};
+  const wrong = await settle(lab, watch, isStuck ? lab.now() : deadline, step.hold ?? DEFAULT_HOLD);
+  const report = { ...(rounds !== undefined && { rounds }), ...watch.stopJudging() };
   if (watch.deaths.length > 0) return { ok: false };
-  if (wrong) return { ok: false, ...tally, failures: missedDeadline(within, wrong) };
+  if (wrong) {
+    const limit = isStuck
+      ? `after ${count(rounds ?? 0, 'round')}, and with manual updates no route times out`
+      : `within ${formatDuration(within)}`;
+    return { ok: false, ...report, failures: missedDeadline(limit, wrong) };
+  }
 
   const { convergenceMs } = watch;
-  const failures: Failure[] = [];
+  const failures = step.loops === 'none' ? loopFailures(lab.network, report) : [];
   if (step.atLeast !== undefined && convergenceMs < step.atLeast) {
     failures.push(
       mismatch('the convergence time', `at least ${formatDuration(step.atLeast)}`, formatDuration(convergenceMs)),
     );
   }
-  return { ...verdictOn(failures), convergenceMs: rounded(convergenceMs), ...tally };
+  const warnings =
+    convergenceMs > within
+      ? ['that is longer than the deadline, which counts only from the start of this step']
+      : undefined;
+  return { ...verdictOn(failures), ...(warnings && { warnings }), convergenceMs: rounded(convergenceMs), ...report };
+}
+
+function loopFailures(network: Network, { loops, countsToInfinity }: JourneyReport): Failure[] {
+  const failure = (prefix: string, found: string): Failure => ({
+    ...mismatch(`packets to ${describePrefix(network, prefix)}`, 'no loop on the way', found),
+    prefix,
+  });
+  return [
+    ...loops.map(({ prefix, routers, durationMs }) =>
+      failure(prefix, `${describeLoop(routers)} for ${formatDuration(durationMs)}`),
+    ),
+    ...countsToInfinity.map(({ prefix, routers }) => failure(prefix, `a count to infinity at ${enumerate(routers)}`)),
+  ];
 }
 
 /**
  * Events tell when the tables are right. A fresh reading then confirms it, for a frozen daemon sends no events.
  * Returns what was still wrong at the deadline, or nothing if they settled.
  */
-async function settle(lab: Lab, watch: Watch, within: number, hold: number): Promise<Failure[] | undefined> {
+async function settle(lab: Lab, watch: Watch, deadline: number, hold: number): Promise<Failure[] | undefined> {
   const start = lab.now();
-  const deadline = start + within;
   const isDoomed = (): boolean => watch.deaths.length > 0;
   const rightInTime = (): number | undefined =>
     watch.rightSince !== undefined && watch.rightSince <= deadline ? watch.rightSince : undefined;
@@ -67,7 +99,7 @@ async function settle(lab: Lab, watch: Watch, within: number, hold: number): Pro
   }
 }
 
-function missedDeadline(within: number, failures: readonly Failure[]): Failure[] {
+function missedDeadline(limit: string, failures: readonly Failure[]): Failure[] {
   const byRouter = new Map<string, Failure[]>();
   for (const failure of failures) {
     const own = byRouter.get(failure.router ?? '') ?? [];
@@ -84,5 +116,5 @@ function missedDeadline(within: number, failures: readonly Failure[]): Failure[]
     const rest = more > 0 ? [{ router, message: `${router}: ${count(more, 'more route')} wrong` }] : [];
     return [...own.slice(0, FAILURES_PER_ROUTER), ...rest];
   });
-  return [{ message: `not converged within ${formatDuration(within)}: ${state}` }, ...details];
+  return [{ message: `not converged ${limit}: ${state}` }, ...details];
 }

@@ -5,6 +5,7 @@ import { INFINITY } from '../../router-image/rip/packet.ts';
 import type { RightRoute } from '../oracle/right-tables.ts';
 import type { Action, LinkTarget, Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
+import { describeQuality } from '../topology/quality.ts';
 import { count, enumerate, formatDuration } from '../words.ts';
 
 export function describePrefix(network: Network, prefix: string): string {
@@ -53,7 +54,14 @@ export function describeChoice(network: Network, { nextHops, paths }: RightRoute
 export const describeForwarding = (network: Network, nextHops: readonly string[] | undefined): string =>
   nextHops ? (nextHops.length > 0 ? describeHops(network, nextHops) : 'a route that discards') : 'no route';
 
+export const describeLoop = (routers: readonly string[]): string => `a loop through ${enumerate(routers)}`;
+
 export function describeAction(network: Network, action: Action): string {
+  const linkName = (subnet: string): string => indexOf(network).links.get(subnet)?.name ?? subnet;
+  const links = (targets: readonly LinkTarget[], word: string): string =>
+    targets
+      .map(({ link, end }) => (end === undefined ? linkName(link) : `${linkName(link)} ${word} ${end}`))
+      .join(', ');
   switch (action.verb) {
     case 'converge':
       return action.within === undefined ? 'converge' : `converge within ${formatDuration(action.within)}`;
@@ -64,11 +72,24 @@ export function describeAction(network: Network, action: Action): string {
       return 'expect';
     case 'down':
     case 'up':
-      return `${action.verb} ${action.targets.map((target) => describeTarget(network, target)).join(', ')}`;
+      return `${action.verb} ${links(action.targets, 'at')}`;
+    case 'cut':
+    case 'heal':
+      return `${action.verb} ${links(action.targets, 'from')}`;
+    case 'impair':
+      return `impair ${links(action.targets, 'from')}: ${describeQuality(action.quality)}`;
+    case 'cost':
+      return `cost of ${links(action.targets, 'at')} to ${action.cost}`;
+    case 'stop':
+    case 'crash':
+    case 'start':
+      return `${action.verb} ${action.routers.join(', ')}`;
+    case 'add-network':
+    case 'remove-network':
+      return `${action.verb} ${action.stub.subnet} at ${action.stub.ends[0]?.node ?? ''}`;
+    case 'inject':
+      return `inject from ${action.from}`;
+    case 'send':
+      return `send ${action.senders.map(({ router, link }) => (link === undefined ? router : `${router} on ${linkName(link)}`)).join(', ')}`;
   }
-}
-
-function describeTarget(network: Network, { link, end }: LinkTarget): string {
-  const name = indexOf(network).links.get(link)?.name ?? link;
-  return end === undefined ? name : `${name} at ${end}`;
 }

@@ -1,14 +1,15 @@
 import pMap from 'p-map';
 import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
-import { Destination, Forwarding } from '../oracle/forwarding.ts';
+import { destinationAt, destinationOf, Forwarding } from '../oracle/forwarding.ts';
 import type { Lab } from '../runtime/lab.ts';
 import type { Check, Named, Network, Want } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
 import { count, enumerate } from '../words.ts';
-import { describePrefix } from './describe.ts';
+import { describeLoop, describePrefix } from './describe.ts';
 import { kernelFailure, routeFailure, silenceOf, usable } from './judge.ts';
+import { readTables } from './reading.ts';
 import { type Failure, mismatch, type Outcome, verdictOn } from './result.ts';
-import { Tables } from './tables.ts';
+import type { Tables } from './tables.ts';
 
 type CheckOf<Kind> = Extract<Check, { kind: Kind }>;
 
@@ -16,7 +17,7 @@ const PINGS_AT_ONCE = 16;
 const LOOPS_SHOWN = 10;
 
 export async function expect(lab: Lab, checks: readonly Check[]): Promise<Outcome> {
-  const checker = new Checker(lab, new Tables(await lab.read()));
+  const checker = new Checker(lab, await readTables(lab));
   const results = await pMap(
     checks,
     async (check) => (await checker.run(check)).map((failure): Failure => ({ ...failure, line: check.line })),
@@ -98,7 +99,7 @@ class Checker {
   }
 
   private path({ nodes, to }: CheckOf<'path'>): Failure[] {
-    const destination = Destination.ofAddress(to);
+    const destination = destinationAt(to);
     const astray = nodes
       .slice(0, -1)
       .find((node, at) => !this.forwarding.successors(node, destination).includes(nodes[at + 1] ?? ''));
@@ -109,7 +110,7 @@ class Checker {
 
   /** One way that the tables lead, and how it ends. */
   private trace(from: string, address: string, before: readonly string[] = []): string {
-    const destination = Destination.ofAddress(address);
+    const destination = destinationAt(address);
     const way = [...before];
     for (let node = from; ;) {
       if (way.includes(node)) return `${[...way, node].join(' > ')} (a loop)`;
@@ -131,9 +132,8 @@ class Checker {
   }
 
   private loop({ to, through }: CheckOf<'loop'>): Failure[] {
-    const destination = new Destination(to.value);
-    const members = [...new Set(through)];
-    if (this.forwarding.loopsTo(destination, members).some((loop) => loop.length === members.length)) return [];
+    const destination = destinationOf(to.value);
+    if (this.forwarding.loopsThrough(destination, new Set(through))) return [];
     const found = enumerate(this.forwarding.loopsTo(destination).map(describeLoop)) || 'no loop';
     return [
       {
@@ -151,8 +151,6 @@ const ENDINGS = {
   discard: ' (which discards it)',
   'no-route': ' (which has no route)',
 };
-
-const describeLoop = (routers: readonly string[]): string => `a loop through ${enumerate(routers)}`;
 
 function describeWant(want: Want): string {
   if (typeof want === 'string') {

@@ -14,12 +14,42 @@ export interface Failure {
   log?: string[];
 }
 
-export interface Outcome {
+/** A forwarding loop or a black hole. */
+export interface Incident {
+  prefix: string;
+  routers: string[];
+  startMs: number;
+  durationMs: number;
+  /** It had not ended when the step did. */
+  ongoing?: boolean;
+}
+
+/** A count to infinity. A real path that becomes the better one can end it below 16. */
+export interface Count {
+  prefix: string;
+  routers: string[];
+  fromMetric: number;
+  toMetric: number;
+}
+
+export interface JourneyReport {
+  /** To forwarding tables. */
+  changes: number;
+  messages: number;
+  /** Of UDP payload. */
+  bytes: number;
+  /** The time during which there was at least one. */
+  loopMs: number;
+  blackHoleMs: number;
+  loops: Incident[];
+  blackHoles: Incident[];
+  countsToInfinity: Count[];
+}
+
+export interface Outcome extends Partial<JourneyReport> {
   ok: boolean;
   convergenceMs?: number;
-  /** Changes to forwarding tables. */
-  changes?: number;
-  messages?: number;
+  rounds?: number;
   checks?: number;
   warnings?: string[];
   failures?: Failure[];

@@ -1,27 +1,34 @@
-import type { Lab } from '../runtime/lab.ts';
-import type { Action, Step } from '../topology/model.ts';
+import { LabError } from '../errors.ts';
+import type { Lab, LabEvent } from '../runtime/lab.ts';
+import type { Action, Fault, Network, Step } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
 import { enumerate, formatDuration, formatSeconds } from '../words.ts';
 import { converge } from './converge.ts';
 import { describeAction } from './describe.ts';
 import { expect } from './expect.ts';
-import { type Outcome, rounded, type RunResult, type StepResult } from './result.ts';
+import { type Outcome, rounded, type RunResult, type StepResult, verdictOn } from './result.ts';
 import { Watch } from './watch.ts';
 
 export interface RunListener {
   /** `status` tells how the step is getting on, whenever it is asked. */
   onStepStart?(text: string, status: () => string): void;
-  onStepEnd?(result: StepResult): void;
+  onStepEnd?(result: StepResult, network: Network): void;
+  onEvent?(event: LabEvent, network: Network): void;
+  onRunEnd?(result: RunResult): void;
 }
 
 /** Carries out steps in a lab. Make it before the lab starts, or else call `watch.catchUp`. */
 export class Runner {
   readonly watch: Watch;
+  private isBroken = false;
 
   constructor(
     private readonly lab: Lab,
-    private readonly listener: RunListener = {},
+    private readonly listeners: readonly RunListener[] = [],
   ) {
     this.watch = new Watch(lab);
+    for (const listener of listeners)
+      if (listener.onEvent) lab.subscribe((event) => listener.onEvent?.(event, lab.network));
   }
 
   /** Starts the lab, and runs all the steps. */
@@ -29,7 +36,9 @@ export class Runner {
     await this.lab.start();
     const steps = await this.runAll(scenario);
     const { runtime, seed, speed } = this.lab.info;
-    return { name, runtime, seed, speed, ok: steps.every(({ ok }) => ok), steps };
+    const result = { name, runtime, seed, speed, ok: steps.every(({ ok }) => ok), steps };
+    for (const listener of this.listeners) listener.onRunEnd?.(result);
+    return result;
   }
 
   /** A failed check leaves the rest worth running. A network that never settled, or a dead daemon, does not. */
@@ -39,7 +48,7 @@ export class Runner {
       const result = await this.run(step);
       results.push(result);
       const neverSettled = step.verb === 'converge' && result.convergenceMs === undefined;
-      if (neverSettled || this.watch.deaths.length > 0) break;
+      if (neverSettled || this.isBroken || this.watch.deaths.length > 0) break;
     }
     return results;
   }
@@ -47,8 +56,12 @@ export class Runner {
   async run({ line, ...step }: Step): Promise<StepResult> {
     const text = describeAction(this.lab.network, step);
     const start = this.lab.now();
-    this.listener.onStepStart?.(text, () => this.status(step, start));
-    const outcome = await this.perform(step, start);
+    for (const listener of this.listeners) listener.onStepStart?.(text, () => this.status(step, start));
+    const outcome = await this.perform(step, start).catch((error: unknown): Outcome => {
+      if (!(error instanceof LabError)) throw error;
+      this.isBroken = true;
+      return verdictOn([{ message: error.message.replaceAll('\n', ' ') }]);
+    });
     const { deaths } = this.watch;
     const result: StepResult = {
       line,
@@ -59,7 +72,7 @@ export class Runner {
       startMs: rounded(start),
       endMs: rounded(this.lab.now()),
     };
-    this.listener.onStepEnd?.(result);
+    for (const listener of this.listeners) listener.onStepEnd?.(result, this.lab.network);
     return result;
   }
 
@@ -69,14 +82,20 @@ export class Runner {
         return converge(this.lab, this.watch, action);
       case 'expect':
         return expect(this.lab, action.checks);
+      case 'send':
+        for (const sender of action.senders) await this.lab.send(sender);
+        return { ok: true };
       case 'wait':
         return this.pauseUntil(start + action.duration);
       case 'at':
         if (start <= action.duration) return this.pauseUntil(action.duration);
         return { ok: true, warnings: [`the clock already reads ${formatDuration(start)}`] };
-      default:
+      default: {
+        const before = this.lab.network;
         await this.lab.apply(action);
-        return { ok: true };
+        const warnings = surprisesIn(action, before, this.lab.network);
+        return warnings.length > 0 ? { ok: true, warnings } : { ok: true };
+      }
     }
   }
 
@@ -93,4 +112,13 @@ export class Runner {
     const wrong = this.watch.wrongRouters;
     return `${formatSeconds(now - start)}, ${wrong.length > 0 ? `still wrong: ${enumerate(wrong, 'and', 6)}` : 'confirming'}`;
   }
+}
+
+function surprisesIn(fault: Fault, before: Network, after: Network): string[] {
+  if (!('targets' in fault)) return [];
+  const cables = fault.verb === 'up' ? fault.targets.flatMap(({ link }) => indexOf(after).links.get(link) ?? []) : [];
+  const stillDown = cables.flatMap(({ name, ends }) =>
+    ends.length === 2 ? ends.filter(({ down }) => down).map(({ node }) => `${name} is still down at ${node}`) : [],
+  );
+  return before.links === after.links ? ['this changes nothing', ...stillDown] : stillDown;
 }

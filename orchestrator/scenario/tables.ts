@@ -19,6 +19,10 @@ export class Tables {
   apply(event: LabEvent): void {
     if (event.type === 'route') put(this.routes, event.router, event.prefix, event.route);
     else if (event.type === 'forwarding') put(this.forwarding, event.node, event.prefix, event.nextHops);
+    else if (event.type === 'fault' && event.fault.verb === 'crash') {
+      // A daemon that crashes does not get to say that its table is gone.
+      for (const router of event.fault.routers) this.routes.delete(router);
+    }
   }
 
   /** Those that the router's daemon or its kernel has. */

@@ -1,31 +1,33 @@
+import { asOf, nextExpiry } from '../oracle/hearsay.ts';
 import type { Lab, LabEvent } from '../runtime/lab.ts';
+import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
+import { Journey } from './incidents/journey.ts';
 import { Judge } from './judge.ts';
-import type { Failure } from './result.ts';
+import type { Failure, JourneyReport } from './result.ts';
 import { Tables } from './tables.ts';
-
-/** What has happened since the network was last found right. */
-interface Tally {
-  changes: number;
-  messages: number;
-}
 
 /** Follows a lab's events, and so knows the very moment at which its tables became right. */
 export class Watch {
-  tables = new Tables();
   /** Daemons that died unasked. */
-  readonly deaths: Failure[] = [];
+  deaths: Failure[] = [];
   /** When every table became right, if all are. Kept only while judging. */
   rightSince: number | undefined;
-  private judge: Judge | undefined;
-  private readonly wrong = new Map<string, Set<string>>();
+  /** Of daemons' tables, ever. */
+  routeChanges = 0;
+  private tables = new Tables();
+  private journey: Journey;
+  private verdicts: { judge: Judge; wrong: Map<string, Set<string>> } | undefined;
+  private cached: { judge: Judge; network: Network; until: number } | undefined;
+  private links: Network['links'];
   private lastFault = 0;
   private lastChange = 0;
   private latest = 0;
-  private tally: Tally = { changes: 0, messages: 0 };
   private isDisturbed = true;
 
   constructor(private readonly lab: Lab) {
+    this.journey = this.newJourney();
+    this.links = lab.network.links;
     lab.subscribe((event) => this.observe(event));
   }
 
@@ -35,63 +37,87 @@ export class Watch {
   }
 
   get wrongRouters(): string[] {
-    return [...this.wrong.keys()];
+    return indexOf(this.lab.network).inFileOrder(this.verdicts?.wrong.keys() ?? []);
   }
 
   /** For a lab that ran before this watch began. */
   async catchUp(): Promise<void> {
     const meanwhile: LabEvent[] = [];
     const unsubscribe = this.lab.subscribe((event) => meanwhile.push(event));
-    this.tables = new Tables(await this.lab.read().finally(unsubscribe));
+    const readings = await this.lab.read().finally(unsubscribe);
+    this.tables = new Tables(readings);
+    for (const { death } of readings) if (death) this.observe(death);
     for (const event of meanwhile) this.tables.apply(event);
+    this.journey = this.newJourney();
     this.isDisturbed = false;
   }
 
   /** Judges every table now, and from now on each change as it comes. */
-  startJudging(): Judge {
-    if (this.judge?.network === this.lab.network) return this.judge;
-    const judge = (this.judge = new Judge(this.lab.network));
-    this.wrong.clear();
+  startJudging(time = this.lab.now()): Judge {
+    const judge = this.judgeAt(time);
+    if (this.verdicts?.judge === judge) return judge;
+    const wrong = new Map<string, Set<string>>();
     for (const router of judge.right.keys()) {
       const prefixes = judge.wrongPrefixes(this.tables, router);
-      if (prefixes.length > 0) this.wrong.set(router, new Set(prefixes));
+      if (prefixes.length > 0) wrong.set(router, new Set(prefixes));
     }
-    this.rightSince = this.wrong.size === 0 ? this.latest : undefined;
+    this.verdicts = { judge, wrong };
+    this.rightSince = wrong.size === 0 ? this.latest : undefined;
     return judge;
   }
 
-  /** Ends the tally, and starts the next. */
-  stopJudging(): Tally {
-    const { tally } = this;
-    this.judge = undefined;
+  stopJudging(): JourneyReport {
+    this.verdicts = undefined;
     this.rightSince = undefined;
     this.isDisturbed = false;
-    this.tally = { changes: 0, messages: 0 };
-    return tally;
+    return this.journey.take(this.lab.now());
+  }
+
+  /** The right tables change with each fault, and when an injected route times out. */
+  private judgeAt(time: number): Judge {
+    const { network } = this.lab;
+    if (this.cached?.network !== network || time >= this.cached.until) {
+      const current = asOf(network, time);
+      this.cached = { judge: new Judge(current), network, until: nextExpiry(current) };
+    }
+    return this.cached.judge;
+  }
+
+  private newJourney(): Journey {
+    const shouldReach = (router: string, prefix: string): boolean =>
+      this.judgeAt(this.latest).right.get(router)?.has(prefix) ?? false;
+    return new Journey(this.lab.network, this.tables, shouldReach);
   }
 
   private observe(event: LabEvent): void {
     this.latest = Math.max(this.latest, event.time);
+    if (event.type === 'route') this.journey.observeRoute(event);
     this.tables.apply(event);
     switch (event.type) {
       case 'route':
+        this.routeChanges++;
         this.rejudge(event.router, event.prefix);
         break;
       case 'forwarding':
         if (!indexOf(this.lab.network).routers.has(event.node)) break;
         this.lastChange = Math.max(this.lastChange, event.time);
-        this.tally.changes++;
+        this.journey.observeForwarding(event);
         this.rejudge(event.node, event.prefix);
         break;
       case 'sent':
-        this.tally.messages++;
+        this.journey.observeMessage(event);
         break;
       case 'fault':
+        // A link that was down already must not restart the stopwatch.
+        if ('targets' in event.fault && this.links === this.lab.network.links) break;
+        this.links = this.lab.network.links;
+        if ('routers' in event.fault) this.forgetDeaths(event.fault.routers);
         this.lastFault = event.time;
         // The idle time before a fault is no part of its repair.
-        if (!this.isDisturbed) this.tally = { changes: 0, messages: 0 };
+        if (!this.isDisturbed) this.journey.take(event.time);
         this.isDisturbed = true;
-        if (this.judge) this.startJudging();
+        this.journey.observeFault(this.lab.network, event.time);
+        if (this.verdicts) this.startJudging(event.time);
         break;
       case 'died':
         this.deaths.push({
@@ -104,15 +130,21 @@ export class Watch {
     }
   }
 
+  private forgetDeaths(routers: readonly string[]): void {
+    this.deaths = this.deaths.filter(({ router = '' }) => !routers.includes(router));
+  }
+
   private rejudge(router: string, prefix: string): void {
-    if (!this.judge) return;
-    const prefixes = this.wrong.get(router);
-    if (!this.judge.isRight(this.tables, router, prefix)) {
-      this.wrong.set(router, (prefixes ?? new Set<string>()).add(prefix));
+    if (!this.verdicts) return;
+    const judge = this.startJudging(this.latest);
+    const { wrong } = this.verdicts;
+    const prefixes = wrong.get(router);
+    if (!judge.isRight(this.tables, router, prefix)) {
+      wrong.set(router, (prefixes ?? new Set<string>()).add(prefix));
       this.rightSince = undefined;
     } else if (prefixes?.delete(prefix) && prefixes.size === 0) {
-      this.wrong.delete(router);
-      if (this.wrong.size === 0) this.rightSince = this.latest;
+      wrong.delete(router);
+      if (wrong.size === 0) this.rightSince = this.latest;
     }
   }
 }

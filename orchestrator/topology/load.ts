@@ -30,7 +30,10 @@ export async function loadTopology(file: string, options: LoadOptions = {}): Pro
 export function parseTopology(text: string, file: string, { rip = {} }: LoadOptions = {}): Topology {
   const source = new Source(file, text);
   const given = validate(source, topologyFile);
-  const plan = new AddressPlan(source);
+  const plan = new AddressPlan(
+    source,
+    (given.scenario ?? []).flatMap((step) => step['add-network']?.network.subnet ?? []),
+  );
   const nodes = resolveNodes(source, given, plan, rip);
   const links = new LinkResolver(source, nodes, plan, rip).resolve(given.links ?? []);
   const network: Network = { routers: nodes.routers, hosts: resolveHosts(nodes, links), links };

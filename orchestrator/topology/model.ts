@@ -15,6 +15,21 @@ export interface Network {
   routers: Router[];
   hosts: Host[];
   links: Link[];
+  /** What routers still believe of the datagrams that hosts have injected. */
+  hearsay?: Hearsay[];
+}
+
+export interface Hearsay {
+  router: string;
+  link: string;
+  /** The host's address. */
+  from: string;
+  prefix: string;
+  /** As it was sent. */
+  metric: number;
+  tag: number;
+  nextHop: string;
+  heardAt: number;
 }
 
 export interface Router {
@@ -22,6 +37,8 @@ export interface Router {
   loopback?: { address: string; subnet: string };
   /** Only what the file sets. */
   rip: RouterSettings;
+  /** Set while its daemon does not run. A crashed router forwards nothing either. */
+  halted?: 'stopped' | 'crashed';
 }
 
 export interface Host {
@@ -36,6 +53,7 @@ export interface Link {
   subnet: string;
   /** One of a router's `networks`: advertised, but with nobody on it to talk to. */
   stub?: boolean;
+  quality?: Quality;
   ends: End[];
 }
 
@@ -47,6 +65,18 @@ export interface End {
   rip: EndSettings | false;
   /** Set down with `ip link`. */
   down?: boolean;
+  /** Whatever this end sends is dropped. */
+  cut?: boolean;
+  /** Of what this end sends, on top of its link's quality. */
+  impairment?: Quality;
+}
+
+export interface Quality {
+  /** In percent. */
+  loss?: number;
+  delay?: number;
+  /** In bits a second. */
+  rate?: number;
 }
 
 /** A link, by its subnet, or one end of it. */
@@ -55,9 +85,29 @@ export interface LinkTarget {
   end?: string;
 }
 
-export interface Fault {
-  verb: 'down' | 'up';
-  targets: LinkTarget[];
+export type LinkFault = { targets: LinkTarget[] } & (
+  { verb: 'down' | 'up' | 'cut' | 'heal' } | { verb: 'impair'; quality: Quality } | { verb: 'cost'; cost: number }
+);
+
+export interface RouterFault {
+  verb: 'stop' | 'crash' | 'start';
+  routers: string[];
+}
+
+export interface Injection {
+  verb: 'inject';
+  from: string;
+  link: string;
+  /** In hex. */
+  payload: string;
+}
+
+export type Fault = LinkFault | RouterFault | Injection | { verb: 'add-network' | 'remove-network'; stub: Link };
+
+/** A router, and the one link to send on if not all. */
+export interface Sender {
+  router: string;
+  link?: string;
 }
 
 export interface Converge {
@@ -65,9 +115,15 @@ export interface Converge {
   within?: number;
   atLeast?: number;
   hold?: number;
+  loops?: 'none';
 }
 
-export type Action = Fault | Converge | { verb: 'wait' | 'at'; duration: number } | { verb: 'expect'; checks: Check[] };
+export type Action =
+  | Fault
+  | Converge
+  | { verb: 'wait' | 'at'; duration: number }
+  | { verb: 'send'; senders: Sender[] }
+  | { verb: 'expect'; checks: Check[] };
 
 export type Step = Action & { line: number };
 

@@ -1,6 +1,6 @@
-// Questions about a network, and how a fault changes one. A Network is never changed in place.
+// Questions about a network. A Network is never changed in place.
 
-import type { End, Fault, Link, LinkTarget, Network, Router } from './model.ts';
+import type { End, Link, LinkTarget, Network, Quality, Router } from './model.ts';
 import type { EndSettings } from './schema/rip.ts';
 
 export interface Attachment {
@@ -11,6 +11,7 @@ export interface Attachment {
 export class NetworkIndex {
   readonly routers: ReadonlyMap<string, Router>;
   readonly links: ReadonlyMap<string, Link>;
+  private readonly positions: ReadonlyMap<string, number>;
   private readonly byNode = new Map<string, Attachment[]>();
   private readonly byAddress = new Map<string, Attachment>();
   /** Owners, by address and by prefix. */
@@ -18,6 +19,7 @@ export class NetworkIndex {
 
   constructor({ routers, hosts, links }: Network) {
     this.routers = new Map(routers.map((router) => [router.name, router]));
+    this.positions = new Map(routers.map(({ name }, at) => [name, at]));
     this.links = new Map(links.map((link) => [link.subnet, link]));
     for (const { name } of [...routers, ...hosts]) this.byNode.set(name, []);
     for (const { name, loopback } of routers)
@@ -34,6 +36,13 @@ export class NetworkIndex {
     return [...this.byNode.keys()];
   }
 
+  /** For a name that is known to be a router's. */
+  router(name: string): Router {
+    const router = this.routers.get(name);
+    if (!router) throw new Error(`there is no router ${name}`);
+    return router;
+  }
+
   hasNode(name: string): boolean {
     return this.byNode.has(name);
   }
@@ -44,6 +53,16 @@ export class NetworkIndex {
 
   attachmentAt(address: string): Attachment | undefined {
     return this.byAddress.get(address);
+  }
+
+  attachmentOn(subnet: string, node: string): Attachment | undefined {
+    const link = this.links.get(subnet);
+    const end = link?.ends.find((each) => each.node === node);
+    return link && end && { link, end };
+  }
+
+  inFileOrder(routers: Iterable<string>): string[] {
+    return [...routers].sort((a, b) => (this.positions.get(a) ?? 0) - (this.positions.get(b) ?? 0));
   }
 
   ownerOf(address: string): string | undefined {
@@ -81,16 +100,38 @@ export const hasCarrier = ({ link, end }: Attachment): boolean =>
 export const settingsAt = (router: Router, end: End): EndSettings | undefined =>
   end.rip === false ? undefined : { ...router.rip, ...end.rip };
 
-export function applyFault(network: Network, fault: Fault): Network {
-  const ends = new Set(fault.targets.flatMap((target) => indexOf(network).endsOf(target)));
-  return changeEnds(network, ends, (end) => ({ ...end, down: fault.verb === 'down' }));
+/** Of what this end sends. A cut is a loss of everything. */
+export const qualityOf = ({ link, end }: Attachment): Quality => ({
+  ...link.quality,
+  ...end.impairment,
+  ...(end.cut && { loss: 100 }),
+});
+
+/** Whether anything that this end sends can arrive. */
+export const canSend = (attachment: Attachment): boolean =>
+  hasCarrier(attachment) && qualityOf(attachment).loss !== 100;
+
+/** The other ends that get what this end sends. */
+export const reachedFrom = (from: Attachment): End[] =>
+  canSend(from) ? from.link.ends.filter((end) => end !== from.end && !end.down) : [];
+
+export const runsRip = (router: Router): boolean => router.halted === undefined;
+
+export const withMask = (address: string, subnet: string): string => address + subnet.slice(subnet.indexOf('/'));
+
+export const attachments = ({ links }: Network): Attachment[] =>
+  links.flatMap((link) => link.ends.map((end) => ({ link, end })));
+
+/** A route that no daemon installs. Without `via` it discards. */
+export interface FixedRoute {
+  prefix: string;
+  via?: { gateway: string; exit: Attachment };
 }
 
-function changeEnds(network: Network, ends: ReadonlySet<End>, change: (end: End) => End): Network {
-  const links = network.links.map((link) =>
-    link.ends.some((end) => ends.has(end))
-      ? { ...link, ends: link.ends.map((end) => (ends.has(end) ? change(end) : end)) }
-      : link,
-  );
-  return { ...network, links };
+/** A host's default route, unless its link is set down. */
+export function fixedRoutesOf(network: Network, node: string): FixedRoute[] {
+  const index = indexOf(network);
+  const gateway = index.routers.has(node) ? undefined : network.hosts.find(({ name }) => name === node)?.gateway;
+  const exit = index.attachmentOn(index.attachmentAt(gateway ?? '')?.link.subnet ?? '', node);
+  return gateway !== undefined && exit && !exit.end.down ? [{ prefix: '0.0.0.0/0', via: { gateway, exit } }] : [];
 }

@@ -10,6 +10,7 @@ import {
   MOST_PATHS,
   SPLIT_HORIZON_MODES,
   type Timers,
+  UPDATE_MODES,
 } from '../rip/config.ts';
 import { INFINITY } from '../rip/packet.ts';
 import { parseDuration } from '../shared/duration.ts';
@@ -44,7 +45,12 @@ const readTimers = fields({
 });
 const readFile = fields({
   interfaces: mapOf(interfaceName, readInterface),
-  rip: fields({ ...perInterface, timers: readTimers, 'max-paths': integer(1, MOST_PATHS) }),
+  rip: fields({
+    ...perInterface,
+    timers: readTimers,
+    updates: oneOf(...UPDATE_MODES),
+    'max-paths': integer(1, MOST_PATHS),
+  }),
   static: list(fields({ to: prefix, via: address })),
   control: text('the path of a socket', (path) => path || undefined),
   log: oneOf(...LOG_LEVELS),
@@ -58,6 +64,7 @@ export function readConfig(json: unknown): DaemonConfig {
     log,
     rip: {
       timers: resolveTimers(rip.timers ?? {}),
+      updates: rip.updates ?? 'triggered',
       maxPaths: rip['max-paths'] ?? DEFAULT_MAX_PATHS,
       interfaces: new Map([...interfaces].map(([name, own]) => [name, resolveInterface({ ...rip, ...own })])),
       static: statics.map(({ to, via }, at) => ({ to: to ?? fail(`static[${at}].to`, 'is missing'), via })),

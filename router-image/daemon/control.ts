@@ -12,18 +12,24 @@ export interface ControlApi {
   /** Lets a daemon that was started with --paused begin. */
   start: () => void;
   table: () => Promise<RouteReport[]>;
+  /** Sends the whole table, on one interface or on all. */
+  send: (name: string | null) => void;
+  /** Reads the configuration file again. */
+  reload: () => void;
 }
 
 /** What a daemon started with --paused writes to standard error once its control socket is open. */
 export const PAUSED_NOTICE = 'ripbed-ripd: paused until "start" comes on the control socket';
 
-export function openControlSocket(path: string, daemon: Daemon): Promise<Server> {
+export function openControlSocket(path: string, daemon: Daemon, reload: () => void): Promise<Server> {
   return listen(path, (wire) => {
     const forward = (event: RouterEvent): void => server.emit(event);
     const server = new RpcServer<ControlApi, RouterEvent>(wire, {
       subscribe: () => void daemon.observers.add(forward),
       start: () => daemon.start(),
       table: () => daemon.table(),
+      send: (name) => daemon.sendTable(name ?? undefined),
+      reload,
     });
     wire.input.once('close', () => daemon.observers.delete(forward));
   });

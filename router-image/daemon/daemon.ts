@@ -20,7 +20,7 @@ export class Daemon {
   private state: 'ready' | 'running' | 'stopped' = 'ready';
 
   constructor(
-    private readonly config: DaemonConfig,
+    private config: DaemonConfig,
     random: Random,
     private readonly log: Log,
   ) {
@@ -56,6 +56,18 @@ export class Daemon {
     this.followInterfaces();
   }
 
+  configure(config: DaemonConfig): void {
+    this.config = config;
+    this.log.level = config.log;
+    // Sockets first, for an interface that is new to RIP greets its neighbours at once.
+    this.followInterfaces();
+    this.handle({ type: 'configure', config: config.rip });
+  }
+
+  sendTable(name?: string): void {
+    this.handle({ type: 'send', interface: name });
+  }
+
   /** The table, at a moment when the kernel has all of it. */
   async table(): Promise<RouteReport[]> {
     await this.kernel.settled();
@@ -83,7 +95,7 @@ export class Daemon {
   }
 
   private handle(input: Input): void {
-    if (this.state !== 'running') return;
+    if (this.state === 'stopped' || (this.state === 'ready' && input.type !== 'configure')) return;
     for (const effect of this.router.handle(input, monotonicNow())) this.perform(effect);
   }
 

@@ -48,7 +48,7 @@ async function main(): Promise<void> {
   if (values.check) return void process.stdout.write(`${values.config} is valid\n`);
   if (values.routes) return printRoutes(controlPath(config, '--routes'));
   if (values.paused) controlPath(config, '--paused');
-  return run(config, Number(values.seed ?? drawSeed()), values.paused ?? false);
+  return run(values.config, config, Number(values.seed ?? drawSeed()), values.paused ?? false);
 }
 
 function loadConfig(path: string): DaemonConfig {
@@ -74,7 +74,7 @@ async function printRoutes(path: string): Promise<void> {
   process.stdout.write(routes.map((route) => `${route.prefix} ${narrateRoute(route)}\n`).join(''));
 }
 
-async function run(config: DaemonConfig, seed: number, paused: boolean): Promise<never> {
+async function run(path: string, config: DaemonConfig, seed: number, paused: boolean): Promise<never> {
   const log = new Log(config.log);
   const daemon = new Daemon(config, seededRandom(seed), log);
   let end: (failure?: string) => void = ignore;
@@ -85,7 +85,8 @@ async function run(config: DaemonConfig, seed: number, paused: boolean): Promise
 
   // A signal to the whole process group may reach a helper first, and that is no failure.
   await daemon.prepare((reason) => void sleep(100).then(() => end(reason)));
-  const control = config.control === undefined ? undefined : await openControlSocket(config.control, daemon);
+  const reload = (): void => daemon.configure(loadConfig(path));
+  const control = config.control === undefined ? undefined : await openControlSocket(config.control, daemon, reload);
   if (paused) process.stderr.write(`${PAUSED_NOTICE}\n`);
   else daemon.start();
 

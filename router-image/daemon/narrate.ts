@@ -13,6 +13,7 @@ const OCCASIONS: Record<SendReason, string> = {
   triggered: ', triggered',
   answer: ', on request',
   start: ', as the interface starts',
+  manual: ', on order',
   shutdown: ', shutting down',
 };
 

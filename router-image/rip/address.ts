@@ -31,6 +31,8 @@ export const contains = (prefix: Prefix, address: Address): boolean => toPrefix(
 export const covers = (outer: Prefix, inner: Prefix): boolean =>
   lengthOf(outer) <= lengthOf(inner) && contains(outer, networkOf(inner));
 
+export const overlap = (a: Prefix, b: Prefix): boolean => covers(a, b) || covers(b, a);
+
 /** The length of a mask, or undefined if it has holes. */
 export function maskLength(mask: Address): number | undefined {
   const length = Math.clz32(~mask);

@@ -1,6 +1,7 @@
 import type { Address, Prefix } from './address.ts';
 
 export const SPLIT_HORIZON_MODES = ['poison', 'simple', 'none'] as const;
+export const UPDATE_MODES = ['triggered', 'periodic', 'manual'] as const;
 export const MOST_PATHS = 16;
 
 /** In milliseconds. */
@@ -29,6 +30,8 @@ export interface StaticRoute {
 
 export interface Config {
   timers: Timers;
+  /** A manual router speaks only when told to, and its timers stand still. */
+  updates: (typeof UPDATE_MODES)[number];
   maxPaths: number;
   /** The interfaces that run RIP, by name. The networks of the others are neither advertised nor overridden. */
   interfaces: ReadonlyMap<string, InterfaceConfig>;

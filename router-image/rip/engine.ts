@@ -70,6 +70,11 @@ export class Engine {
       case 'configure':
         this.rearrange(this.interfaces, input.config, now);
         break;
+      case 'send':
+        for (const port of this.ports.values()) {
+          if ((input.interface ?? port.link.name) === port.link.name) port.sendOnOrder(now);
+        }
+        break;
       case 'shutdown':
         for (const port of this.ports.values()) port.sendFarewell();
         this.ports.clear();
@@ -116,7 +121,7 @@ export class Engine {
     if (!config || link.loopback) return undefined;
     const summaries = config.autoSummary && !config.passive ? bordersAt(link, this.interfaces, this.config) : [];
     const advertiser = new Advertiser(this.table.routes, link, config, summaries);
-    return { config, timers: this.config.timers, advertiser };
+    return { config, timers: this.config.timers, updates: this.config.updates, advertiser };
   }
 
   private publishChanges(): void {

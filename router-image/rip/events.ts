@@ -26,9 +26,11 @@ export type Input =
   | ({ type: 'datagram' } & Datagram)
   | { type: 'timer' }
   | { type: 'configure'; config: Config }
+  /** Send the whole table now, on one interface or on all. */
+  | { type: 'send'; interface?: string }
   | { type: 'shutdown' };
 
-export type SendReason = 'request' | 'periodic' | 'triggered' | 'answer' | 'start' | 'shutdown';
+export type SendReason = 'request' | 'periodic' | 'triggered' | 'answer' | 'start' | 'manual' | 'shutdown';
 
 export type DropReason =
   | MalformedPacket

@@ -2,7 +2,7 @@
 
 import type { Address, Prefix } from './address.ts';
 import { type Advertisements, type Advertiser, poisonFor } from './advertiser.ts';
-import type { InterfaceConfig, Timers } from './config.ts';
+import type { Config, InterfaceConfig, Timers } from './config.ts';
 import { toEntry } from './entry.ts';
 import type { Effect, Interface, Random, SendReason } from './events.ts';
 import {
@@ -24,6 +24,7 @@ export interface Destination {
 export interface PortSettings {
   config: InterfaceConfig;
   timers: Timers;
+  updates: Config['updates'];
   advertiser: Advertiser;
 }
 
@@ -43,8 +44,9 @@ export class Port {
     private readonly emit: (effect: Effect) => void,
   ) {}
 
+  /** Whether it sends without being told to. */
   get speaks(): boolean {
-    return !this.settings.config.passive;
+    return !this.settings.config.passive && this.settings.updates !== 'manual';
   }
 
   get wakeAt(): number {
@@ -59,11 +61,17 @@ export class Port {
   }
 
   markChanged(prefix: Prefix): void {
-    if (this.speaks) this.changed.add(prefix);
+    if (this.speaks && this.settings.updates === 'triggered') this.changed.add(prefix);
   }
 
-  /** Queues whatever the neighbours would now be told differently from `before`. */
+  /** Follows a change of settings, and queues whatever the neighbours would now be told differently from `before`. */
   reconcile(before: Advertisements, now: number): void {
+    if (!this.speaks) {
+      this.updateAt = Infinity;
+      this.changed.clear();
+    } else if (this.updateAt === Infinity) this.start(now);
+    else this.updateAt = Math.min(this.updateAt, now + this.settings.timers.update + this.settings.timers.jitter);
+
     const after = this.settings.advertiser.wholeTable();
     for (const [prefix, { metric }] of after) {
       if (before.get(prefix)?.metric !== metric) this.markChanged(prefix);
@@ -93,8 +101,12 @@ export class Port {
     if (destination === ALL_ROUTERS) this.changed.clear();
   }
 
+  sendOnOrder(now: number): void {
+    if (!this.settings.config.passive) this.sendTable('manual', now);
+  }
+
   sendFarewell(): void {
-    if (!this.speaks) return;
+    if (this.settings.config.passive) return;
     const prefixes = [...this.settings.advertiser.wholeTable().keys()];
     this.send('response', prefixes.map(poisonFor).map(toEntry), 'shutdown');
   }
@@ -119,7 +131,7 @@ export class Port {
     for (const prefix of prefixes) {
       const until = this.withdrawn.get(prefix);
       if (until === undefined) continue;
-      if (until <= now || update.has(prefix)) this.withdrawn.delete(prefix);
+      if ((until <= now && this.speaks) || update.has(prefix)) this.withdrawn.delete(prefix);
       else update.set(prefix, poisonFor(prefix));
     }
   }

@@ -24,8 +24,14 @@ export class RoutingTable {
   constructor(private config: Config) {}
 
   configure(config: Config, now: number): void {
+    const before = this.config;
     this.config = config;
-    for (const route of this.routes.values()) this.keepPaths(route, route.paths.slice(0, config.maxPaths), now);
+    const costOf = ({ interfaces }: Config, path: Path): number =>
+      interfaces.get(path.interface.name)?.cost ?? INFINITY;
+    for (const route of this.routes.values()) {
+      if (before.updates === 'manual') this.restartTimers(route, now);
+      this.reprice(route, (path) => costOf(config, path) - costOf(before, path), now);
+    }
     this.sweep(now);
   }
 
@@ -71,6 +77,7 @@ export class RoutingTable {
   sweep(now: number): void {
     const { timeout } = this.config.timers;
     this.sweepAt = Infinity;
+    if (!this.ages) return;
     for (const route of this.routes.values()) {
       const alive = route.paths.filter((path) => path.heardAt + timeout > now);
       this.keepPaths(route, alive, now);
@@ -93,6 +100,26 @@ export class RoutingTable {
     return changed;
   }
 
+  private get ages(): boolean {
+    return this.config.updates !== 'manual';
+  }
+
+  private restartTimers(route: Route, now: number): void {
+    for (const path of route.paths) path.heardAt = now;
+    if (!isUsable(route)) route.deleteAt = now + this.config.timers.garbage;
+  }
+
+  /** Keeps the paths that are best once their costs have changed. */
+  private reprice(route: Route, change: (path: Path) => number, now: number): void {
+    if (route.paths.length === 0) return;
+    const least = Math.min(...route.paths.map(change));
+    const best = route.metric + least < INFINITY ? route.paths.filter((path) => change(path) === least) : [];
+    this.keepPaths(route, best.slice(0, this.config.maxPaths), now);
+    if (least === 0 || best.length === 0) return;
+    route.metric += least;
+    this.changed.add(route);
+  }
+
   /** Worse news counts only from a present next hop, and only the last of them takes the route along. */
   private considerWorse(route: Route, offer: Offer, known: Path | undefined): void {
     if (!known) return;
@@ -112,7 +139,7 @@ export class RoutingTable {
       } else known.heardAt = offer.path.heardAt;
     } else if (route.paths.length < this.config.maxPaths) {
       this.adopt(route, offer, route.paths);
-    } else {
+    } else if (this.ages) {
       const halfway = offer.path.heardAt - this.config.timers.timeout / 2;
       const fading = route.paths.find((path) => path.heardAt <= halfway);
       if (fading) this.adopt(route, offer, without(route.paths, fading));
@@ -163,7 +190,7 @@ export class RoutingTable {
   }
 
   private sweepBy(deadline: number): void {
-    this.sweepAt = Math.min(this.sweepAt, deadline);
+    if (this.ages) this.sweepAt = Math.min(this.sweepAt, deadline);
   }
 }
 

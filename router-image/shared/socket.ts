@@ -4,6 +4,9 @@ import { connect, createServer, type Server } from 'node:net';
 import { codeOf } from './errors.ts';
 import type { Wire } from './rpc.ts';
 
+/** The kernel's limit, past which Node cuts a path short without a word. */
+const LONGEST_PATH = 107;
+
 export async function dial(path: string): Promise<Wire> {
   const socket = connect(path);
   await once(socket, 'connect');
@@ -12,6 +15,8 @@ export async function dial(path: string): Promise<Wire> {
 
 /** Listens on a Unix socket that only this user can reach, replacing one that a killed process left. */
 export async function listen(path: string, accept: (wire: Wire) => void): Promise<Server> {
+  if (Buffer.byteLength(path) > LONGEST_PATH)
+    throw new Error(`a socket's path has at most ${LONGEST_PATH} bytes; shorten ${path}`);
   await dial(path).then(
     ({ input }) => input.destroy(),
     (error: unknown) => {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { labUp, prints, ripbed, runTest, uniqueName } from '../support/cli.ts';
 import { scratchFile, scratchFolder } from '../support/files.ts';
 import { signalDaemon } from '../support/host.ts';
-import { needs, onRealRuntimes } from '../support/needs.ts';
+import { needs, onAllRuntimes, onRealRuntimes } from '../support/needs.ts';
 
 const test = needs('netns');
 const SQUARE = 'routers: [a, b, c, d]\nlinks: [a -- b, b -- c, c -- d, d -- a]\n';
@@ -36,73 +36,82 @@ const WRONG = [
   ['loop: { to: c, through: [a, b] }', 'packets to c (10.255.0.3/32): wanted a loop through a and b, found no loop'],
 ];
 
-test('each kind of expectation fails when it is wrong, and says where and how', async (t) => {
-  const junit = join(scratchFolder(), 'new', 'report.xml');
-  const text = `${SQUARE}scenario:\n  - converge\n${WRONG.map(([check]) => `  - expect: { ${check} }\n`).join('')}`;
-  const { exitCode, result, stderr } = await runTest(text, 'netns', ['--speed', '30', '--seed', '7', '--junit', junit]);
-  t.is(exitCode, 1);
-  t.like(result, {
-    name: 'lab',
-    runtime: 'netns',
-    seed: 7,
-    speed: 30,
-    ok: false,
-    steps: [{ line: 4, step: 'converge', ok: true }],
+for (const [runtime, test] of onAllRuntimes.filter(([name]) => name !== 'docker')) {
+  test(`each kind of expectation fails when it is wrong, and says where and how (${runtime})`, async (t) => {
+    const junit = join(scratchFolder(), 'new', 'report.xml');
+    const text = `${SQUARE}scenario:\n  - converge\n${WRONG.map(([check]) => `  - expect: { ${check} }\n`).join('')}`;
+    const { exitCode, result, stderr } = await runTest(text, runtime, [
+      '--speed',
+      '30',
+      '--seed',
+      '7',
+      '--junit',
+      junit,
+    ]);
+    t.is(exitCode, 1);
+    t.like(result, {
+      name: 'lab',
+      runtime: runtime,
+      seed: 7,
+      speed: runtime === 'sim' ? 1 : 30,
+      ok: false,
+      steps: [{ line: 4, step: 'converge', ok: true }],
+    });
+    WRONG.forEach(([check, message], at) => {
+      const step = result.steps[at + 1];
+      t.like(step, { line: at + 5, step: 'expect', ok: false, failures: [{ line: at + 5 }] }, check);
+      t[typeof message === 'string' ? 'is' : 'regex'](step.failures[0].message, message);
+    });
+    t.regex(stderr, /lab\.yml:5: a to b/);
+    t.is(readFileSync(junit, 'utf8').split('<failure ').length - 1, WRONG.length);
   });
-  WRONG.forEach(([check, message], at) => {
-    const step = result.steps[at + 1];
-    t.like(step, { line: at + 5, step: 'expect', ok: false, failures: [{ line: at + 5 }] }, check);
-    t[typeof message === 'string' ? 'is' : 'regex'](step.failures[0].message, message);
+
+  test(`a poisoned route is not absent until it is collected (${runtime})`, async (t) => {
+    const both = '  - expect: { routes: { a: { b: poisoned } } }\n  - expect: { routes: { a: { b: absent } } }\n';
+    const { result } = await runTest(
+      `routers: [a, b]\nlinks: [a -- b]\nscenario:\n  - converge\n  - down: a -- b\n${both}  - wait: 125s\n${both}`,
+      runtime,
+    );
+    t.deepEqual(
+      result.steps.filter(({ step }) => step === 'expect').map(({ ok }) => ok),
+      [true, false, false, true],
+    );
   });
-  t.regex(stderr, /lab\.yml:5: a to b/);
-  t.is(readFileSync(junit, 'utf8').split('<failure ').length - 1, WRONG.length);
-});
 
-test('a poisoned route is not absent until it is collected', async (t) => {
-  const both = '  - expect: { routes: { a: { b: poisoned } } }\n  - expect: { routes: { a: { b: absent } } }\n';
-  const { result } = await runTest(
-    `routers: [a, b]\nlinks: [a -- b]\nscenario:\n  - converge\n  - down: a -- b\n${both}  - wait: 125s\n${both}`,
-    'netns',
-  );
-  t.deepEqual(
-    result.steps.filter(({ step }) => step === 'expect').map(({ ok }) => ok),
-    [true, false, false, true],
-  );
-});
+  test(`a missed deadline names the routers that are still wrong, and ends the run (${runtime})`, async (t) => {
+    const { exitCode, result } = await runTest(
+      'routers: [a, b, c]\nlinks: [{ name: lan, ends: [a, b, c] }]\nscenario: [converge, down: { link: lan, end: c }, converge: 10s, wait: 1s]',
+      runtime,
+    );
+    t.is(exitCode, 1);
+    t.is(result.steps.length, 3);
+    t.deepEqual(
+      result.steps[2].failures.map(({ message }) => message),
+      [
+        'not converged within 10s: a and b are still wrong',
+        'a to c (10.255.0.3/32): wanted no route, found via c (10.0.0.3), metric 2 (1 hop)',
+        'b to c (10.255.0.3/32): wanted no route, found via c (10.0.0.3), metric 2 (1 hop)',
+      ],
+    );
+  });
 
-test('a missed deadline names the routers that are still wrong, and ends the run', async (t) => {
-  const { exitCode, result } = await runTest(
-    'routers: [a, b, c]\nlinks: [{ name: lan, ends: [a, b, c] }]\nscenario: [converge, down: { link: lan, end: c }, converge: 10s, wait: 1s]',
-    'netns',
-  );
-  t.is(exitCode, 1);
-  t.is(result.steps.length, 3);
-  t.deepEqual(
-    result.steps[2].failures.map(({ message }) => message),
-    [
-      'not converged within 10s: a and b are still wrong',
-      'a to c (10.255.0.3/32): wanted no route, found via c (10.0.0.3), metric 2 (1 hop)',
-      'b to c (10.255.0.3/32): wanted no route, found via c (10.0.0.3), metric 2 (1 hop)',
-    ],
-  );
-});
+  test(`at-least fails a repair that is too quick; a fault that changes no table takes no time; a late \`at\` warns (${runtime})`, async (t) => {
+    const { result } = await runTest(
+      'routers: [a]\nlinks: [{ name: x, ends: [a] }]\nscenario: [converge, down: x, converge: { at-least: 1s }, at: 1ms]',
+      runtime,
+    );
+    t.like(result.steps[2], { ok: false, convergenceMs: 0, failures: [{ wanted: 'at least 1s' }] });
+    t.like(result.steps[3], { ok: true });
+    t.regex(result.steps[3].warnings[0], /the clock already reads/);
+  });
 
-test('at-least fails a repair that is too quick; a fault that changes no table takes no time; a late `at` warns', async (t) => {
-  const { result } = await runTest(
-    'routers: [a]\nlinks: [{ name: x, ends: [a] }]\nscenario: [converge, down: x, converge: { at-least: 1s }, at: 1ms]',
-    'netns',
-  );
-  t.like(result.steps[2], { ok: false, convergenceMs: 0, failures: [{ wanted: 'at least 1s' }] });
-  t.like(result.steps[3], { ok: true });
-  t.regex(result.steps[3].warnings[0], /the clock already reads/);
-});
-
-test('tables that do not stay right fail the hold', async (t) => {
-  // Routes time out between updates, so they are right for 20 s in every 30.
-  const flapping = 'defaults: { rip: { timers: { timeout: 20s, jitter: 0s } } }\nrouters: [a, b]\nlinks: [a -- b]\n';
-  const { result } = await runTest(`${flapping}scenario: [converge, converge: { hold: 25s, within: 40s }]`, 'netns');
-  t.like(result.steps, [{ ok: true }, { ok: false }]);
-});
+  test(`tables that do not stay right fail the hold (${runtime})`, async (t) => {
+    // Routes time out between updates, so they are right for 20 s in every 30.
+    const flapping = 'defaults: { rip: { timers: { timeout: 20s, jitter: 0s } } }\nrouters: [a, b]\nlinks: [a -- b]\n';
+    const { result } = await runTest(`${flapping}scenario: [converge, converge: { hold: 25s, within: 40s }]`, runtime);
+    t.like(result.steps, [{ ok: true }, { ok: false }]);
+  });
+}
 
 test('`loop: none` fails on a loop in the kernels, and `routes` on a kernel that differs from its daemon', async (t) => {
   const lab = uniqueName();
@@ -173,6 +182,16 @@ for (const [runtime, test] of onRealRuntimes) {
     t.regex((await lab(['routes', 'a'])).stderr, /warning: a to b .* the kernel has no route/);
   });
 
+  test(`a daemon that died between commands fails the next at once, and can be started again on ${runtime}`, async (t) => {
+    const lab = await labUp(t, SQUARE, runtime);
+    await lab.sh('b', signalDaemon('KILL'));
+    t.regex(
+      (await lab(['link', 'down', 'c', 'd'])).stdout,
+      /FAIL down c -- d\n(.*\n)* +b: its daemon was killed by SIGKILL. The end of its log/,
+    );
+    t.is((await lab(['router', 'start', 'b'])).exitCode, 0);
+  });
+
   test(`a daemon that dies unasked fails the run with its log on ${runtime}`, async (t) => {
     const lab = uniqueName();
     const run = ripbed([
@@ -195,3 +214,18 @@ for (const [runtime, test] of onRealRuntimes) {
     );
   });
 }
+
+test('a lab that is removed under a run fails it in JSON and JUnit, and the next file still runs', async (t) => {
+  const [lab, junit] = [uniqueName(), join(scratchFolder(), 'report.xml')];
+  const files = [scratchFile('routers: [a]\nscenario: [converge, wait: 1h]'), scratchFile('routers: [a]')];
+  const run = ripbed(['test', ...files, '--runtime', 'netns', '--lab', lab, '--json', '--junit', junit]);
+  await prints(run, /converge/);
+  await ripbed(['down', lab, '--runtime', 'netns']);
+  const { exitCode, stdout } = await run;
+  t.is(exitCode, 1);
+  t.deepEqual(
+    stdout.split('\n').map((line) => JSON.parse(line).ok),
+    [false, true],
+  );
+  t.regex(readFileSync(junit, 'utf8'), /<failure message="lab .* is gone/);
+});

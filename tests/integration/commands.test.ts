@@ -1,9 +1,9 @@
 import ava from 'ava';
 import Docker from 'dockerode';
 import { execa } from 'execa';
-import { CLI, labUp, prints, ripbed } from '../support/cli.ts';
+import { CLI, eventually, labUp, prints, ripbed } from '../support/cli.ts';
 import { scratchFile, scratchFolder } from '../support/files.ts';
-import { containersOf } from '../support/host.ts';
+import { containersOf, processes } from '../support/host.ts';
 import { needs, onRealRuntimes } from '../support/needs.ts';
 import { namesUpTo } from '../support/topology.ts';
 
@@ -20,6 +20,14 @@ for (const [runtime, test] of onRealRuntimes) {
     t.like(await lab.sh('a', 'echo out; echo err >&2; exit 7'), { exitCode: 7, stdout: 'out', stderr: 'err' });
     t.is((await lab(['exec', 'a', '--', 'cat'], { stdin: 'pipe', input: '$(in) put' })).stdout, '$(in) put');
     t.is((await lab(['exec', 'a', '--', 'no-such-program'])).exitCode, 127);
+
+    const abandoned = lab(['exec', 'a', '--', 'sh', '-c', `echo ready; while sleep 0.1; do :; done # ${lab.lab}!`]);
+    await prints(abandoned, /ready/);
+    abandoned.kill('SIGKILL');
+    await eventually(
+      () => !processes().some(({ command }) => command.join().includes(`${lab.lab}!`)),
+      'the command to end',
+    );
 
     const watch = lab(['routes', 'a', '--watch']);
     const follow = lab(['logs', 'a', '-f']);
@@ -124,7 +132,7 @@ for (const [args, message] of [
   [['tset'], /Did you mean test/],
   [['test'], /there is no file topology.yml/],
   [['test', '--speed', '0'], /Give a number from/],
-  [['test', '--runtime', 'vm'], /docker, netns/],
+  [['test', '--runtime', 'vm'], /docker, netns, sim/],
   [['up', '--lab', '../x'], /letters, digits/],
   [['test', '--junit', 'a.yml', 'b.yml'], /would overwrite a.yml/],
   [['test', scratchFile(`routers: [${namesUpTo(501)}]`, 'large.yml')], /at most 500/],

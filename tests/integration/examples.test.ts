@@ -1,15 +1,18 @@
 import { readdirSync } from 'node:fs';
 import pMap from 'p-map';
 import { ripbed } from '../support/cli.ts';
-import { onRealRuntimes } from '../support/needs.ts';
+import { onAllRuntimes } from '../support/needs.ts';
 
-for (const [runtime, test] of onRealRuntimes) {
-  test(`every example passes on ${runtime}`, async (t) => {
+// Containers are slow to start, and differ from netns only in how a node is made. The contract suite covers the rest.
+const ON_DOCKER = ['bouncing', 'five-routers', 'four-sites', 'hop-limit', 'square-ecmp'].map((name) => `${name}.yml`);
+
+for (const [runtime, test] of onAllRuntimes) {
+  test(`the examples pass on ${runtime}`, async (t) => {
     const run = async (file) => {
       const { exitCode, all } = await ripbed(['test', `topologies/${file}`, '--runtime', runtime, '--speed', '30']);
       t.is(exitCode, 0, all);
       t.regex(all, /^PASS /m);
     };
-    await pMap(readdirSync('topologies'), run, { concurrency: 3 });
+    await pMap(runtime === 'docker' ? ON_DOCKER : readdirSync('topologies'), run, { concurrency: 3 });
   });
 }

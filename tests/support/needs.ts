@@ -19,3 +19,4 @@ export function needs(...requirements) {
 }
 
 export const onRealRuntimes = ['netns', 'docker'].map((runtime) => [runtime, needs(runtime)]);
+export const onAllRuntimes = [['sim', test.serial], ...onRealRuntimes];

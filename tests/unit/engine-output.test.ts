@@ -195,3 +195,36 @@ test('a summary follows its members, and is poisoned with the last', (t) => {
   t.is(router.take('eth2')[0].routes['172.16.0.0/16'], 16);
   t.false(router.kernel.has('172.16.0.0/16'));
 });
+
+test('with periodic updates a change waits for the next one', (t) => {
+  const router = new TestRouter({ rip: { updates: 'periodic' } });
+  router.take();
+  router.hear('10.0.0.2', { [NET]: 1 });
+  router.advance(24 * SECOND);
+  t.deepEqual(router.take(), []);
+  t.is(router.nextUpdate('eth1').routes[NET], 2);
+});
+
+test('with manual updates it speaks only when told, and its timers stand still', (t) => {
+  const router = new TestRouter({ rip: { updates: 'manual', 'max-paths': 1 } });
+  router.hear('10.0.0.2', { [NET]: 1 });
+  router.hear('10.0.0.2', [WHOLE_TABLE], { command: 'request' });
+  router.setLink('eth2', false);
+  router.advance(1000 * SECOND);
+  router.hear('10.0.1.2', { [NET]: 1 });
+  t.deepEqual(router.take(), []);
+  t.deepEqual([router.way(NET), router.way('10.0.2.0/24')], ['2 via 10.0.0.2', '16']);
+  router.handle({ type: 'send', interface: 'eth1' });
+  t.like(router.take(), [{ on: 'eth1', routes: { [NET]: 2 } }, undefined]);
+});
+
+test('a new cost applies at once to the routes that came in there', (t) => {
+  const router = new TestRouter();
+  router.hear('10.0.0.2', { [NET]: 1, '20.0.0.0/8': 1, '21.0.0.0/8': 12 });
+  router.hear('10.0.1.2', { [NET]: 1 });
+  router.configure({ interfaces: { eth0: { cost: 4 } } });
+  t.deepEqual(
+    [NET, '20.0.0.0/8', '21.0.0.0/8', '10.0.0.0/24'].map((prefix) => router.way(prefix)),
+    ['2 via 10.0.1.2', '5 via 10.0.0.2', '16', '4'],
+  );
+});

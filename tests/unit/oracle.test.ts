@@ -1,7 +1,7 @@
 import test from 'ava';
-import { Destination, Forwarding } from '../../orchestrator/oracle/forwarding.ts';
+import { destinationOf, Forwarding } from '../../orchestrator/oracle/forwarding.ts';
 import { rightTables } from '../../orchestrator/oracle/right-tables.ts';
-import { applyFault } from '../../orchestrator/topology/network.ts';
+import { applyFault } from '../../orchestrator/topology/faults.ts';
 import { namesUpTo, topology } from '../support/topology.ts';
 
 /** The right tables once the file's faults have all happened. */
@@ -85,5 +85,5 @@ test('paths that join are no loop, and a packet that has arrived goes no further
     b: { [to]: ['10.0.1.2'] },
     c: { '0.0.0.0/0': ['10.0.2.2'] },
   });
-  t.deepEqual(tables.loopsTo(new Destination(to)), []);
+  t.deepEqual(tables.loopsTo(destinationOf(to)), []);
 });

@@ -1,16 +1,19 @@
 import { EXIT, InputError } from '../../errors.ts';
-import { Terminal } from '../../report/terminal.ts';
+import { Terminal, warn } from '../../report/terminal.ts';
 import { pickLab, runningLabs } from '../../runtime/runtimes.ts';
 import type { LabOptions } from '../options.ts';
 
 export async function down(given: string | undefined, options: LabOptions & { all?: boolean }): Promise<number> {
   const out = new Terminal(process.stdout);
   const reference = given ?? options.lab;
-  if (options.all && reference !== undefined) throw new InputError('--all takes no lab', 'Give one or the other.');
-  const labs = await runningLabs(options.runtime);
+  if ([given, options.lab, options.all].filter((each) => each !== undefined).length > 1)
+    throw new InputError('this names what to remove twice', 'Give a lab, a file or --all.');
+  const labs = await runningLabs(options.runtime, warn);
   // What was asked for holds already, so a clean-up script need not check first.
   if (labs.length === 0) out.print('No lab is running.');
-  for (const { runtime, label } of options.all || labs.length === 0 ? labs : [pickLab(labs, reference)]) {
+  // Two commands that start at the same moment can give their labs one name.
+  const named = labs.filter(({ label }) => options.all ?? label.name === reference);
+  for (const { runtime, label } of named.length > 0 || labs.length === 0 ? named : [pickLab(labs, reference)]) {
     out.status(() => `removing ${label.name}`);
     await runtime.remove(label);
     out.print(`Removed ${label.name}.`);

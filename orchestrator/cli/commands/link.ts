@@ -1,10 +1,18 @@
+import { InputError } from '../../errors.ts';
+import type { Quality } from '../../topology/model.ts';
+import { pickQuality } from '../../topology/quality.ts';
 import { findLinkTarget, required } from '../../topology/references.ts';
 import { type FaultOptions, injectFault } from '../fault.ts';
 
+type LinkOptions = FaultOptions & Quality & { end?: string; from?: string };
+
 export const link =
-  (verb: 'down' | 'up') =>
-  (words: string[], options: FaultOptions & { end?: string }): Promise<number> =>
-    injectFault(options, (network) => ({
-      verb,
-      targets: [required(findLinkTarget(network, words.join(' -- '), options.end))],
-    }));
+  (verb: 'down' | 'up' | 'cut' | 'heal' | 'impair') =>
+  (words: string[], options: LinkOptions): Promise<number> => {
+    const quality = pickQuality(options);
+    if (verb === 'impair' && !quality) throw new InputError('this impairs nothing', 'Give --loss, --delay or --rate.');
+    return injectFault(options, (network) => {
+      const targets = [required(findLinkTarget(network, words.join(' -- '), options.end ?? options.from))];
+      return verb === 'impair' ? { verb, targets, quality: quality ?? {} } : { verb, targets };
+    });
+  };

@@ -1,12 +1,12 @@
 import { EXIT } from '../../errors.ts';
-import { columns, Terminal } from '../../report/terminal.ts';
+import { columns, Terminal, warn } from '../../report/terminal.ts';
 import { runningLabs } from '../../runtime/runtimes.ts';
 import { formatSeconds, printable } from '../../words.ts';
 import type { LabOptions } from '../options.ts';
 
 export async function ls(options: LabOptions & { json?: boolean }): Promise<number> {
   const out = new Terminal(process.stdout);
-  const labels = (await runningLabs(options.runtime)).map(({ label }) => label);
+  const labels = (await runningLabs(options.runtime, warn)).map(({ label }) => label);
   const heading = ['Lab', 'Runtime', 'Routers', 'Speed', 'Age', 'File'].map((cell) => out.colours.dim(cell));
   const rows = labels.map(({ name, runtime, routers, speed, createdAt, file = '' }) => [
     name,

@@ -1,9 +1,9 @@
 import { EXIT } from '../../errors.ts';
 import { showIpRoute } from '../../report/cisco.ts';
 import { discrepancies, routeJson, routesOf, routeTable } from '../../report/routes.ts';
-import { Terminal } from '../../report/terminal.ts';
+import { Terminal, warn } from '../../report/terminal.ts';
 import type { Lab } from '../../runtime/lab.ts';
-import { Tables } from '../../scenario/tables.ts';
+import { readTables } from '../../scenario/reading.ts';
 import { findRouter, required } from '../../topology/references.ts';
 import { formatClock } from '../../words.ts';
 import { withRunningLab } from '../labs.ts';
@@ -22,6 +22,8 @@ const CLEAR_SCREEN = '\x1b[2J\x1b[H';
 export function routes(router: string | undefined, options: RoutesOptions): Promise<number> {
   return withRunningLab(options, async (lab) => {
     const out = new Terminal(process.stdout);
+    // A lab that cannot be watched says so before anything is drawn.
+    if (options.watch) await lab.waitUntil(Infinity, () => true);
     const names = (router === undefined ? lab.network.routers : [required(findRouter(lab.network, router))]).map(
       ({ name }) => name,
     );
@@ -42,7 +44,7 @@ export function routes(router: string | undefined, options: RoutesOptions): Prom
 }
 
 async function show(out: Terminal, lab: Lab, names: readonly string[], options: RoutesOptions): Promise<number> {
-  const tables = new Tables(await lab.read());
+  const tables = await readTables(lab);
   const { network } = lab;
   if (options.json) {
     const entries = names.map((name) => [name, routesOf(tables, name).map((route) => routeJson(network, route))]);
@@ -54,11 +56,6 @@ async function show(out: Terminal, lab: Lab, names: readonly string[], options: 
         : routeTable(network, name, routesOf(tables, name), out.colours);
     out.print(names.map((name) => render(name).join('\n')).join('\n\n'));
   }
-  const errors = new Terminal(process.stderr);
-  errors.print(
-    names
-      .flatMap((name) => discrepancies(network, tables, name))
-      .map((each) => `${errors.colours.yellow('warning:')} ${each}`),
-  );
+  for (const name of names) discrepancies(network, tables, name).forEach((each) => warn(each));
   return names.some((name) => tables.silent.has(name)) ? EXIT.failed : EXIT.passed;
 }

@@ -1,18 +1,19 @@
-import { randomBytes } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
+import { messageOf } from '../../../router-image/shared/errors.ts';
 import { EXIT } from '../../errors.ts';
 import type { FileRun } from '../../report/junit.ts';
-import { printVerdict, StepPrinter } from '../../report/steps.ts';
+import { printVerdict } from '../../report/steps.ts';
 import { Terminal } from '../../report/terminal.ts';
 import { checkRealSize } from '../../runtime/real-lab.ts';
-import { chooseRuntime, labNameFor } from '../../runtime/runtimes.ts';
+import { chooseRuntime } from '../../runtime/runtimes.ts';
 import { Runner } from '../../scenario/runner.ts';
 import { count } from '../../words.ts';
 import { loadFiles, prepareOutput } from '../files.ts';
 import { createLab, interruptible } from '../labs.ts';
-import type { StartOptions } from '../options.ts';
+import { Listeners } from '../listeners.ts';
+import type { OutputOptions, StartOptions } from '../options.ts';
 
-interface TestOptions extends StartOptions {
+interface TestOptions extends StartOptions, OutputOptions {
   json?: boolean;
   junit?: string;
 }
@@ -21,18 +22,21 @@ export async function test(files: string[], options: TestOptions): Promise<numbe
   const out = new Terminal(options.json ? process.stderr : process.stdout);
   if (options.junit !== undefined) prepareOutput(options.junit, '--junit');
   const loaded = await loadFiles(files, options);
-  for (const { topology } of loaded) checkRealSize(topology.network);
+  if (options.runtime !== 'sim') for (const { topology } of loaded) checkRealSize(topology.network);
+  const listeners = new Listeners(out, loaded, options);
   const runtime = await chooseRuntime(options.runtime);
 
   const runs: FileRun[] = [];
+  let why = '';
   await interruptible(async (signal) => {
     for (const { file, topology } of loaded) {
       if (runs.length > 0) out.print();
-      // A name of its own, so that one file can be tested twice at once.
-      const name = options.lab ?? `${labNameFor(topology.name)}-${randomBytes(3).toString('hex')}`;
-      const lab = await createLab(out, runtime, { file, topology }, { ...options, lab: name, signal });
+      const lab = await createLab(out, runtime, { file, topology }, { ...options, signal });
       try {
-        const result = await new Runner(lab, new StepPrinter(out, file)).runScenario(topology.name, topology.scenario);
+        const result = await new Runner(lab, listeners.for({ file, topology }, lab.info)).runScenario(
+          topology.name,
+          topology.scenario,
+        );
         runs.push({ file, topology, result });
         printVerdict(out, result, topology.scenario.length);
         if (options.json) process.stdout.write(`${JSON.stringify(result)}\n`);
@@ -42,7 +46,24 @@ export async function test(files: string[], options: TestOptions): Promise<numbe
       }
       signal.throwIfAborted();
     }
-  }).finally(() => writeJunit(options.junit, runs));
+  })
+    .catch((error: unknown) => {
+      why = messageOf(error);
+      throw error;
+    })
+    .finally(async () => {
+      if (options.junit !== undefined) {
+        const { junitReport } = await import('../../report/junit.ts');
+        await writeFile(
+          options.junit,
+          junitReport(
+            runs,
+            loaded.slice(runs.length).map(({ file }) => ({ file, why })),
+          ),
+        );
+      }
+      listeners.close();
+    });
 
   const failed = runs.filter(({ result }) => !result.ok);
   if (runs.length > 1)
@@ -52,10 +73,4 @@ export async function test(files: string[], options: TestOptions): Promise<numbe
       ...failed.map(({ file }) => `  ${file}`),
     ]);
   return failed.length === 0 ? EXIT.passed : EXIT.failed;
-}
-
-async function writeJunit(path: string | undefined, runs: readonly FileRun[]): Promise<void> {
-  if (path === undefined) return;
-  const { junitReport } = await import('../../report/junit.ts');
-  await writeFile(path, junitReport(runs));
 }

@@ -1,44 +1,50 @@
 import { EXIT } from '../../errors.ts';
 import { routesOf, routeTable } from '../../report/routes.ts';
-import { printVerdict, StepPrinter } from '../../report/steps.ts';
+import { printVerdict } from '../../report/steps.ts';
 import { Terminal } from '../../report/terminal.ts';
-import type { RealLab } from '../../runtime/real-lab.ts';
-import { chooseRuntime, labNameFor } from '../../runtime/runtimes.ts';
+import type { Lab } from '../../runtime/lab.ts';
+import { chooseRuntime, labNameFor, runningLabs } from '../../runtime/runtimes.ts';
 import { Runner } from '../../scenario/runner.ts';
 import { Tables } from '../../scenario/tables.ts';
 import type { Step } from '../../topology/model.ts';
 import { count } from '../../words.ts';
 import { loadFile } from '../files.ts';
 import { createLab, interruptible } from '../labs.ts';
-import { DEFAULT_FILE, type StartOptions } from '../options.ts';
+import { Listeners } from '../listeners.ts';
+import { DEFAULT_FILE, type OutputOptions, type StartOptions } from '../options.ts';
 
 const ROUTES_SHOWN = 1000;
 
-export async function up(file = DEFAULT_FILE, options: StartOptions & { scenario: boolean }): Promise<number> {
+export async function up(
+  file = DEFAULT_FILE,
+  options: StartOptions & OutputOptions & { scenario: boolean },
+): Promise<number> {
   const out = new Terminal(process.stdout);
-  const loaded = await loadFile(file, options);
-  const { name, scenario } = loaded.topology;
+  const { topology } = await loadFile(file, options);
+  const { name } = topology;
+  const steps: Step[] = options.scenario ? topology.scenario : [{ verb: 'converge', line: 1 }];
+  const loaded = { file, topology: { ...topology, scenario: steps } };
+  const listeners = new Listeners(out, [loaded], options);
   const runtime = await chooseRuntime(options.runtime);
-  const steps: Step[] = options.scenario ? scenario : [{ verb: 'converge', line: 1 }];
 
   return interruptible(async (signal) => {
     const lab = await createLab(out, runtime, loaded, { ...options, lab: options.lab ?? labNameFor(name), signal });
     try {
-      const runner = new Runner(lab, new StepPrinter(out, options.scenario ? file : undefined));
+      const runner = new Runner(lab, listeners.for(loaded, lab.info, options.scenario));
       const result = await runner.runScenario(name, steps);
       await printTables(out, lab);
       await lab.leave();
       printVerdict(out, result, steps.length);
-      printNextSteps(out, lab);
+      printNextSteps(out, lab, (await runningLabs()).length > 1);
       return result.ok ? EXIT.passed : EXIT.failed;
     } catch (error) {
       await lab.close();
       throw error;
     }
-  });
+  }).finally(() => listeners.close());
 }
 
-async function printTables(out: Terminal, lab: RealLab): Promise<void> {
+async function printTables(out: Terminal, lab: Lab): Promise<void> {
   const tables = new Tables(await lab.read());
   const total = [...tables.routes.values()].reduce((sum, { size }) => sum + size, 0);
   if (total > ROUTES_SHOWN) out.print(['', `The routers have ${count(total, 'route')}; \`ripbed routes\` shows them.`]);
@@ -48,15 +54,20 @@ async function printTables(out: Terminal, lab: RealLab): Promise<void> {
   out.print();
 }
 
-function printNextSteps(out: Terminal, { info, network }: RealLab): void {
+function printNextSteps(out: Terminal, { info, network }: Lab, hasCompany: boolean): void {
   const router = network.routers[0]?.name ?? '';
   const link = network.links.find(({ ends }) => ends.length > 1)?.name.replace(' -- ', ' ');
   const commands = [
     `routes ${router}`,
     `logs ${router}`,
-    `exec ${router} -- ip route`,
+    ...(info.runtime === 'sim' ? [] : [`exec ${router} -- ip route`]),
     ...(link ? [`link down ${link}`] : []),
-    `down ${info.name}`,
+    'down',
   ];
-  out.print([`Lab ${info.name} is running. Try:`, ...commands.map((command) => `  ripbed ${command}`)]);
+  out.print([
+    `Lab ${info.name} is ${info.runtime === 'sim' ? 'kept, and its clock stands still between commands' : 'running'}. Try:`,
+    ...commands.map(
+      (command) => `  ripbed ${hasCompany ? command.replace(/ -- |$/, ` --lab ${info.name}$&`) : command}`,
+    ),
+  ]);
 }

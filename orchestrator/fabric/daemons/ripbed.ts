@@ -5,6 +5,7 @@ import { RpcClient } from '../../../router-image/shared/rpc.ts';
 import { dial } from '../../../router-image/shared/socket.ts';
 import { ASSETS } from '../../runtime/assets.ts';
 import { daemonConfig } from '../../runtime/daemon-config.ts';
+import type { Network } from '../../topology/model.ts';
 import { hasCarrier, indexOf } from '../../topology/network.ts';
 import { DaemonProcess } from '../daemon-process.ts';
 import { besideAgent } from '../make-nodes.ts';
@@ -12,8 +13,11 @@ import { NODE_DIRECTORY } from '../node.ts';
 import type { Adapter } from './adapter.ts';
 
 export const launchRipbed: Adapter = async ({ node, network, router, seed, speed, emit }) => {
-  const config = { ...daemonConfig(network, router, speed), control: `${NODE_DIRECTORY}/ripd.sock` };
-  writeFileSync(node.path('ripd.json'), JSON.stringify(config, null, 2));
+  const writeConfig = (now: Network): void => {
+    const config = { ...daemonConfig(now, router.name, speed), control: `${NODE_DIRECTORY}/ripd.sock` };
+    writeFileSync(node.path('ripd.json'), JSON.stringify(config, null, 2));
+  };
+  writeConfig(network);
   const options = ['--config', `${NODE_DIRECTORY}/ripd.json`, '--paused', '--seed', String(seed)];
   const daemon = new DaemonProcess(node, [process.execPath, besideAgent(ASSETS.daemon), ...options]);
   await daemon.announces(PAUSED_NOTICE);
@@ -22,7 +26,7 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
   const running = new Set<string>();
   control.onEvents = (events) => {
     for (const event of events) {
-      if (event.type === 'interface') running[event.up ? 'add' : 'delete'](event.address);
+      if (event.type === 'interface' && event.interface !== 'lo') running[event.up ? 'add' : 'delete'](event.address);
       emit(event);
     }
   };
@@ -31,10 +35,16 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
   return {
     process: daemon,
     start: () => control.call('start'),
+    stop: () => daemon.terminate().then(() => control.closed),
     table: () => control.call('table'),
-    hasNoticed: (now) =>
-      indexOf(now)
-        .attachmentsOf(router.name)
-        .every((attachment) => hasCarrier(attachment) === running.has(attachment.end.address)),
+    reconfigure: (now) => {
+      writeConfig(now);
+      return control.call('reload');
+    },
+    send: (device) => control.call('send', device ?? null),
+    hasNoticed: (now) => {
+      const carrying = indexOf(now).attachmentsOf(router.name).filter(hasCarrier);
+      return carrying.length === running.size && carrying.every(({ end }) => running.has(end.address));
+    },
   };
 };

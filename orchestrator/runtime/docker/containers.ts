@@ -5,7 +5,7 @@ import type Docker from 'dockerode';
 import { MachineError } from '../../errors.ts';
 import { nodeSysctls } from '../../fabric/sysctls.ts';
 import { asInit, ASSETS } from '../assets.ts';
-import type { LabLabel } from '../real-runtime.ts';
+import type { LabLabel } from '../runtime.ts';
 import { statusOf } from './engine.ts';
 import { IMAGE_HOME } from './image.ts';
 
@@ -38,7 +38,7 @@ export const fabricContainer = (label: LabLabel, image: string): Docker.Containe
   HostConfig: {
     ...CONFINED,
     // To enter the routers' namespaces, see their files, and hear their netlink events.
-    CapAdd: ['NET_ADMIN', 'NET_RAW', 'NET_BROADCAST', 'SYS_ADMIN', 'SYS_PTRACE'],
+    CapAdd: ['NET_ADMIN', 'NET_RAW', 'NET_BIND_SERVICE', 'NET_BROADCAST', 'SYS_ADMIN', 'SYS_PTRACE'],
     LogConfig: { Type: 'none', Config: {} },
   },
 });

@@ -12,6 +12,8 @@ export interface Engine {
   version: string;
 }
 
+export class NoEngine extends MachineError {}
+
 let connection: Promise<Engine> | undefined;
 
 /** The engine that DOCKER_HOST names, or else the one at the usual socket. */
@@ -29,7 +31,7 @@ async function connect(): Promise<Engine> {
   const mend = 'Start Docker, or set DOCKER_HOST. On Linux, --runtime netns needs no Docker.';
   // dockerode takes a while to load, so not where there is plainly nothing to talk to.
   if (!host && process.platform !== 'win32' && !sockets.some((socket) => existsSync(socket))) {
-    throw new MachineError('no Docker engine is running', mend);
+    throw new NoEngine('no Docker engine is running', mend);
   }
   const { default: Client } = await import('dockerode');
   try {

@@ -9,12 +9,15 @@ export async function execInteractively(
   docker: Docker,
   container: string,
   command: readonly string[],
+  env: Record<string, string>,
 ): Promise<number> {
   const { stdin, stdout, stderr } = process;
   const isTerminal = stdin.isTTY && stdout.isTTY;
   const exec = await docker.getContainer(container).exec({
     Cmd: [...command],
-    Env: isTerminal ? [`TERM=${process.env.TERM ?? 'xterm'}`] : [],
+    Env: Object.entries({ ...env, ...(isTerminal && { TERM: process.env.TERM ?? 'xterm' }) }).map((pair) =>
+      pair.join('='),
+    ),
     Tty: isTerminal,
     AttachStdin: true,
     AttachStdout: true,

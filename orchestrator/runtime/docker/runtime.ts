@@ -8,7 +8,8 @@ import type { Wire } from '../../../router-image/shared/rpc.ts';
 import { packageFile } from '../../package-files.ts';
 import type { Network } from '../../topology/model.ts';
 import { indexOf } from '../../topology/network.ts';
-import type { LabLabel, RealRuntime, Startup } from '../real-runtime.ts';
+import type { RealRuntime } from '../real-runtime.ts';
+import type { LabLabel, Startup } from '../runtime.ts';
 import {
   agentCommand,
   containerName,
@@ -28,7 +29,7 @@ export const docker: RealRuntime = {
 
   check: async () => `Docker ${(await dockerEngine()).version}`,
 
-  async create(label, network, startup) {
+  async launch(label, network, startup) {
     const { docker: client } = await dockerEngine();
     const image = await ensureRouterImage(client, startup.progress);
     startup.signal?.throwIfAborted();
@@ -57,10 +58,10 @@ export const docker: RealRuntime = {
     return demultiplex(client, await exec.start({ hijack: true, stdin: true }));
   },
 
-  async exec(label, node, command) {
+  async exec(label, node, command, env) {
     // Through a shell, which says so in the usual way if there is no such command.
     const inShell = ['sh', '-c', 'exec "$@"', 'sh', ...command];
-    return execInteractively((await dockerEngine()).docker, containerName(label, node.name), inShell);
+    return execInteractively((await dockerEngine()).docker, containerName(label, node.name), inShell, env);
   },
 
   remove: async ({ id }) => removeContainers((await dockerEngine()).docker, id),

@@ -7,21 +7,14 @@ import { execa } from 'execa';
 import { ignore } from '../../../router-image/shared/errors.ts';
 import { dial } from '../../../router-image/shared/socket.ts';
 import { MachineError } from '../../errors.ts';
+import { signal as sendSignal } from '../../fabric/processes.ts';
 import { packageFile } from '../../package-files.ts';
+import { readIfThere } from '../../read-if-there.ts';
 import { enumerate } from '../../words.ts';
 import { asInit, ASSETS } from '../assets.ts';
 import { installLine, missingPrograms, searchPath } from '../programs.ts';
 import type { RealRuntime } from '../real-runtime.ts';
-import {
-  forget,
-  isAlive,
-  labelPath,
-  readIfThere,
-  register,
-  type Registration,
-  registrations,
-  socketPath,
-} from './registry.ts';
+import { forget, isAlive, labelPath, register, type Registration, registrations, socketPath } from './registry.ts';
 
 /** The labs that this process made. Their agents may already have removed the label files. */
 const holders = new Map<string, Registration>();
@@ -39,7 +32,7 @@ export const netns: RealRuntime = {
   name: 'netns',
 
   async check() {
-    if (process.platform !== 'linux') throw new MachineError('netns needs Linux', 'Use Docker here.');
+    if (process.platform !== 'linux') throw new MachineError('netns needs Linux', 'Use Docker or --runtime sim here.');
     const missing = missingPrograms(['ip', 'ping', 'unshare', 'nsenter', 'mount']);
     if (missing.length > 0) {
       throw new MachineError(`netns needs ${enumerate(missing)}`, `On Debian or Ubuntu: ${installLine(missing)}`);
@@ -51,7 +44,7 @@ export const netns: RealRuntime = {
     return isRoot() ? 'namespaces, as root' : 'user namespaces, with no need of root';
   },
 
-  create(label) {
+  launch(label) {
     const agent = [
       process.execPath,
       packageFile('dist', ASSETS.agent),
@@ -72,7 +65,8 @@ export const netns: RealRuntime = {
     return Promise.resolve({
       input: fabric.stdout,
       output: fabric.stdin,
-      complaints: () => complaints.trim(),
+      // What `unshare` says when its child is killed tells nothing.
+      complaints: () => complaints.replace(/^unshare: sigprocmask .*/m, '').trim(),
       release: () => {
         fabric.stderr.destroy();
         fabric.unref();
@@ -84,7 +78,7 @@ export const netns: RealRuntime = {
 
   connect: ({ id }) => dial(socketPath(id)),
 
-  async exec({ id }, node, command) {
+  async exec({ id }, node, command, env) {
     const holder = `/proc/${String(registrations().find(({ label }) => label.id === id)?.pid)}/ns`;
     const intoFabric = [
       ...(isRoot() ? [] : [`--user=${holder}/user`, '--preserve-credentials']),
@@ -96,7 +90,7 @@ export const netns: RealRuntime = {
     process.on('SIGINT', ignore);
     const { exitCode, signal } = await execa('nsenter', [...intoFabric, ...intoNode, ...here, ...command], {
       stdio: 'inherit',
-      env: { PATH: searchPath() },
+      env: { ...env, PATH: searchPath() },
       reject: false,
       cleanup: false,
     }).finally(() => process.off('SIGINT', ignore));
@@ -110,20 +104,13 @@ export const netns: RealRuntime = {
       // Killing PID 1 ends the namespace, and `unshare` exits only when that is done.
       const { pid } = registration;
       const children = readIfThere(`/proc/${pid}/task/${pid}/children`);
-      kill(children === undefined ? pid : Number.parseInt(children));
+      const victim = children === undefined ? pid : Number.parseInt(children);
+      if (victim > 0) sendSignal(victim, 'SIGKILL');
       await sleep(5);
     }
     forget(id);
   },
 };
-
-function kill(pid: number): void {
-  try {
-    if (pid > 0) process.kill(pid, 'SIGKILL');
-  } catch {
-    // It has exited by itself.
-  }
-}
 
 function wayOut(): string {
   const setting = (name: string): string | undefined => readIfThere(`/proc/sys/${name.replaceAll('.', '/')}`)?.trim();

@@ -5,6 +5,7 @@ import {
   lastAddressOf,
   lengthOf,
   networkOf,
+  overlap,
   type Prefix,
   toAddress,
   toPrefix,
@@ -22,6 +23,15 @@ export interface Claim {
 const FIRST_AUTOMATIC = address('10.0.0.0');
 const AUTOMATIC_LENGTH = 24;
 
+export function checkRoutable(source: Source, path: Path, subnet: Prefix): boolean {
+  if (isRoutable(networkOf(subnet)) && isRoutable(lastAddressOf(subnet))) return true;
+  source.report(path, {
+    cause: `RIP cannot route ${formatPrefix(subnet)}`,
+    mend: 'Stay out of networks 0 and 127, and below 224.0.0.0.',
+  });
+  return false;
+}
+
 /** Keeps subnets apart, and finds free ones. */
 export class AddressPlan {
   private readonly claims = new Map<Prefix, Claim>();
@@ -29,15 +39,15 @@ export class AddressPlan {
   private readonly within = new Map<Prefix, Prefix>();
   private nextAutomatic = toPrefix(FIRST_AUTOMATIC, AUTOMATIC_LENGTH);
 
-  constructor(private readonly source: Source) {}
+  constructor(
+    private readonly source: Source,
+    /** Subnets that steps will add, which are not to be handed out. */
+    private readonly reserved: readonly Prefix[],
+  ) {}
 
   /** Reports a subnet that cannot be had. */
   claim(subnet: Prefix, claim: Claim): void {
-    if (!isRoutable(networkOf(subnet)) || !isRoutable(lastAddressOf(subnet))) {
-      const cause = `RIP cannot route ${formatPrefix(subnet)}`;
-      this.source.report(claim.path, { cause, mend: 'Stay out of networks 0 and 127, and below 224.0.0.0.' });
-      return;
-    }
+    if (!checkRoutable(this.source, claim.path, subnet)) return;
     const rival = this.overlapping(subnet);
     const earlier = rival === undefined ? undefined : this.claims.get(rival);
     if (rival !== undefined && earlier) {
@@ -64,7 +74,9 @@ export class AddressPlan {
   }
 
   private nextFree(): Prefix {
-    for (let rival; (rival = this.overlapping(this.nextAutomatic)) !== undefined;) {
+    const rivalOf = (subnet: Prefix): Prefix | undefined =>
+      this.overlapping(subnet) ?? this.reserved.find((each) => overlap(each, subnet));
+    for (let rival; (rival = rivalOf(this.nextAutomatic)) !== undefined;) {
       const last = Math.max(lastAddressOf(rival), lastAddressOf(this.nextAutomatic));
       this.nextAutomatic = toPrefix(toAddress(last + 1), AUTOMATIC_LENGTH);
     }

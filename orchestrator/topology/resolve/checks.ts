@@ -14,9 +14,9 @@ export function resolveChecks(scope: Scope, expect: Expect, path: Path): Check[]
     ...(expect.paths ?? []).flatMap((nodes, at) => pathCheck(scope, nodes, [...path, 'paths', at])),
     ...(expect.loop ? loopCheck(scope, expect.loop, [...path, 'loop']) : []),
   ];
-  if (checks.length === 0 && scope.source.problems.length === 0) {
+  if (checks.length === 0) {
     const mend = 'Give it routes, tables, reachable, unreachable, paths or loop.';
-    scope.source.reportKey(path, { cause: 'this step checks nothing', mend });
+    scope.reportEmpty(path, { cause: 'this step checks nothing', mend });
   }
   return checks;
 }

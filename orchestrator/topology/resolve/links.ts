@@ -10,6 +10,7 @@ import {
 import { count, quote, suggest } from '../../words.ts';
 import { LIMITS } from '../limits.ts';
 import type { End, Link } from '../model.ts';
+import { pickQuality } from '../quality.ts';
 import type { FileEnd, FileLink } from '../schema/file.ts';
 import type { EndSettings, RouterSettings } from '../schema/rip.ts';
 import type { GivenAddress } from '../schema/values.ts';
@@ -106,6 +107,7 @@ export class LinkResolver {
     const taken = new Map<Address, string>();
     for (const end of ends) if (end.address) this.takeAddress(end, end.address, draft.subnet, taken);
 
+    const quality = pickQuality(given);
     const { first, last } = hostRange(subnet);
     let next: number = first;
     const freeAddress = (): Address => {
@@ -119,6 +121,7 @@ export class LinkResolver {
     return {
       name: formatPrefix(subnet),
       subnet: formatPrefix(subnet),
+      ...(quality && { quality }),
       ends: ends.map((end): End => ({
         node: end.node,
         interface: end.interface ?? this.nextInterface(end.node),

@@ -11,6 +11,7 @@ import {
   toAddress,
   toPrefix,
 } from '../../../router-image/rip/address.ts';
+import { InputError } from '../../errors.ts';
 import { count, quote } from '../../words.ts';
 import { LIMITS } from '../limits.ts';
 import type { Router } from '../model.ts';
@@ -54,8 +55,10 @@ export function resolveNodes(source: Source, file: TopologyFile, plan: AddressPl
       const pathOf = (key: keyof FileRouter): Path =>
         key in own || !(key in defaults) ? [...path, key] : ['defaults', key];
       const { loopback = true, networks = [] } = { ...defaults, ...own };
-      const rip = mergeSettings(mergeSettings(defaults.rip ?? {}, own.rip ?? {}), forced);
+      const written = mergeSettings(defaults.rip ?? {}, own.rip ?? {});
+      const rip = mergeSettings(written, forced);
       const conflict = conflictIn(rip);
+      if (conflict && !conflictIn(written)) throw new InputError(`with --set, ${conflict.cause}`, conflict.mend);
       if (conflict) source.reportKey([...pathOf('rip'), 'timers'], conflict);
 
       networks.forEach((given, at) => {

@@ -1,9 +1,12 @@
 import { enumerate } from '../../words.ts';
-import type { Action, Converge, LinkTarget, Network, Step } from '../model.ts';
-import { findLinkTarget } from '../references.ts';
+import { applyFault } from '../faults.ts';
+import type { Action, Converge, Network, Sender, Step } from '../model.ts';
+import { runsRip } from '../network.ts';
+import { findLinkTarget, findRouter } from '../references.ts';
 import type { Step as FileStep } from '../schema/scenario.ts';
 import type { Path, Source } from '../yaml/source.ts';
 import { resolveChecks } from './checks.ts';
+import { resolveFault } from './faults.ts';
 import { Scope } from './scope.ts';
 
 export function resolveScenario(source: Source, steps: readonly FileStep[], network: Network): Step[] {
@@ -12,13 +15,10 @@ export function resolveScenario(source: Source, steps: readonly FileStep[], netw
     const path = ['scenario', at];
     const verbs = Object.keys(step);
     if (verbs.length > 1) {
-      const cause = `one step has ${enumerate(verbs)}`;
-      source.reportKey([...path, verbs[1] ?? ''], {
-        cause,
-        mend: 'Start each step with "- ", and indent what belongs to it.',
-      });
-    } else if (verbs.length === 0 && source.problems.length === 0) {
-      source.report(path, { cause: 'this step is empty', mend: 'Remove it, or write one such as "converge".' });
+      const mend = 'Start each step with "- ", and indent what belongs to it.';
+      source.reportKey([...path, verbs[1] ?? ''], { cause: `one step has ${enumerate(verbs)}`, mend });
+    } else if (verbs.length === 0) {
+      scope.reportEmpty(path, { cause: 'this step is empty', mend: 'Remove it, or write one such as "converge".' });
     }
     const action = resolveAction(scope, step, [...path, verbs[0] ?? '']);
     return action ? [{ ...action, line: source.lineOf(path) }] : [];
@@ -29,10 +29,12 @@ function resolveAction(scope: Scope, step: FileStep, path: Path): Action | undef
   if (step.converge !== undefined) return resolveConverge(step.converge);
   if (step.wait !== undefined) return { verb: 'wait', duration: step.wait };
   if (step.at !== undefined) return { verb: 'at', duration: step.at };
-  if (step.down) return { verb: 'down', targets: resolveTargets(scope, step.down, path) };
-  if (step.up) return { verb: 'up', targets: resolveTargets(scope, step.up, path) };
+  if (step.send) return { verb: 'send', senders: resolveSenders(scope, step.send, path) };
   if (step.expect) return { verb: 'expect', checks: resolveChecks(scope, step.expect, path) };
-  return undefined;
+  const fault = resolveFault(scope, step, path);
+  // Later steps refer to the network as this one leaves it.
+  if (fault) scope.network = applyFault(scope.network, fault);
+  return fault;
 }
 
 function resolveConverge(given: FileStep['converge']): Converge {
@@ -41,9 +43,21 @@ function resolveConverge(given: FileStep['converge']): Converge {
   return { verb: 'converge', ...rest, ...(atLeast === undefined ? {} : { atLeast }) };
 }
 
-function resolveTargets(scope: Scope, given: NonNullable<FileStep['down']>, path: Path): LinkTarget[] {
+function resolveSenders(scope: Scope, given: NonNullable<FileStep['send']>, sendPath: Path): Sender[] {
   return given.flatMap((each, at) => {
-    const { link, end } = typeof each === 'string' ? { link: each, end: undefined } : each;
-    return scope.found(scope.itemPath(path, at), findLinkTarget(scope.network, link, end)) ?? [];
+    const path = scope.itemPath(sendPath, at);
+    const { from, link } = typeof each === 'string' ? { from: each, link: undefined } : each;
+    const router = scope.found(path, findRouter(scope.network, from));
+    if (!router) return [];
+    if (!runsRip(router)) {
+      scope.source.report(path, { cause: `${from} runs no RIP at this step`, mend: 'Start it first.' });
+    } else if (router.rip.updates !== 'manual' && !scope.source.wasDiscarded('updates')) {
+      scope.source.report(path, {
+        cause: `${from} sends its updates by itself`,
+        mend: 'To send them step by step, give it "rip: { updates: manual }".',
+      });
+    }
+    const target = link === undefined ? undefined : scope.found(path, findLinkTarget(scope.network, link, from));
+    return [target ? { router: from, link: target.link } : { router: from }];
   });
 }

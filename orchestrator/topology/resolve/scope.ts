@@ -1,4 +1,5 @@
 import type { Network } from '../model.ts';
+import type { Complaint } from '../problem.ts';
 import { Ambiguous, Unresolved } from '../references.ts';
 import { parsePair } from '../schema/values.ts';
 import type { Path, Source } from '../yaml/source.ts';
@@ -16,6 +17,11 @@ export class Scope {
     const isEcho = [word, ...(parsePair(word) ?? [])].some((each) => this.source.wasDiscarded(each));
     if (!isEcho || result instanceof Ambiguous) this.source.reportWord(path, word, { cause, mend });
     return undefined;
+  }
+
+  /** A step may be empty only because its bad values were taken out, so this waits until nothing else is wrong. */
+  reportEmpty(path: Path, complaint: Complaint): void {
+    if (this.source.problems.length === 0) this.source.reportKey(path, complaint);
   }
 
   /** Where one value may stand for a list of one. */

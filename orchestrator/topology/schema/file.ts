@@ -1,13 +1,12 @@
 // The topology file. This schema is the one source of its types, its checks, its JSON Schema and its reference page.
 
 import * as z from 'zod';
-import { INFINITY } from '../../../router-image/rip/packet.ts';
 import { endSettings, routerSettings } from './rip.ts';
 import { step } from './scenario.ts';
 import {
   choice,
+  cost,
   givenAddress,
-  integer,
   interfaceName,
   name,
   network,
@@ -15,12 +14,11 @@ import {
   parseGivenAddress,
   parsePair,
   prefix,
+  quality,
   strictMap,
   text,
   word,
 } from './values.ts';
-
-const cost = integer(1, INFINITY - 1);
 
 const loopback = word({
   what: 'an address or false',
@@ -61,6 +59,7 @@ export const link = strictMap({
     .describe('One, two or more nodes: a list of names, or a map from each name to its address or to the keys below.'),
   subnet: prefix.optional().describe("Default: that of its ends' addresses, or else the next free /24 from 10.0.0.0."),
   cost: cost.optional().describe('From 1 to 15. Default: `1`.'),
+  ...quality,
 });
 
 const pair = word({

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { MOST_PATHS, SPLIT_HORIZON_MODES } from '../../../router-image/rip/config.ts';
+import { MOST_PATHS, SPLIT_HORIZON_MODES, UPDATE_MODES } from '../../../router-image/rip/config.ts';
 import { choice, duration, flag, integer, strictMap } from './values.ts';
 
 const perEnd = {
@@ -25,6 +25,9 @@ export const timers = strictMap({
 export const endSettings = strictMap(perEnd).partial();
 
 export const routerSettings = strictMap({
+  updates: choice(...UPDATE_MODES).describe(
+    '`triggered` (the default) sends changes as they happen, besides the periodic updates. `periodic` sends only those. `manual` sends only at a `send` step, and its timers stand still.',
+  ),
   timers: timers.describe('The timers below.'),
   'max-paths': integer(1, MOST_PATHS).describe('How many equal paths to use, from 1 to 16. Default: `4`.'),
   ...perEnd,

@@ -1,9 +1,44 @@
 import * as z from 'zod';
-import { INFINITY } from '../../../router-image/rip/packet.ts';
+import { INFINITY, MAX_ENTRIES } from '../../../router-image/rip/packet.ts';
 import { nearest, quote } from '../../words.ts';
-import { choice, duration, integer, oneOrMore, strictMap, text, word } from './values.ts';
+import {
+  address,
+  choice,
+  cost,
+  duration,
+  integer,
+  network,
+  oneOrMore,
+  quality,
+  strictMap,
+  text,
+  word,
+} from './values.ts';
 
 const linkTargets = oneOrMore(z.union([text, strictMap({ link: text, end: text.optional() })]));
+
+const directions = oneOrMore(z.union([text, strictMap({ link: text, from: text.optional() })]));
+const stub = strictMap({ router: text, network });
+
+/** What fits in one Ethernet frame. */
+const MOST_BYTES = 1472;
+
+const hex = word({
+  what: 'a datagram in hex',
+  mend: `Write up to ${MOST_BYTES} bytes as pairs of hex digits, as in "0202 0000".`,
+  parse: (each) => {
+    const digits = each.replaceAll(/[\s:]/g, '').toLowerCase();
+    return digits.length <= 2 * MOST_BYTES && /^(?:[\da-f]{2})*$/.test(digits) ? digits : undefined;
+  },
+  json: { type: ['string', 'integer'] },
+});
+
+const forgedRoute = strictMap({
+  to: text,
+  metric: integer(1, INFINITY).optional(),
+  'next-hop': address.optional(),
+  tag: integer(0, 0xffff).optional(),
+});
 
 const want = z.union([
   choice('connected', 'poisoned', 'absent', 'none'),
@@ -42,6 +77,7 @@ export const converge = strictMap({
   within: duration.describe('The deadline, counted from the start of the step. Default: derived from the timers.'),
   'at-least': duration.describe('Fail if the convergence time is shorter than this.'),
   hold: duration.describe('How long the tables must stay right. Default: `200ms`.'),
+  loops: choice('none').describe('`none`: fail if there was a forwarding loop or a count to infinity on the way.'),
 }).partial();
 
 export const verbs = strictMap({
@@ -52,6 +88,34 @@ export const verbs = strictMap({
   at: duration.describe("Pause until the scenario's clock reads this. If it is later already, warn and go on."),
   down: linkTargets.describe('`ip link set down` on every end of a link. Also a list, or `{link, end}` for one end.'),
   up: linkTargets.describe('`ip link set up`, likewise.'),
+  cut: directions.describe(
+    'Drop everything on a link while its carrier stays. Also a list, or `{link, from}` for what one end sends.',
+  ),
+  heal: directions.describe(
+    'End a `cut` and an `impair`, likewise. The link gets back the quality that the file gives it.',
+  ),
+  impair: strictMap({ link: text, from: text.optional(), ...quality }).describe(
+    '`{link, from, loss, delay, rate}`: worsen a link, in both directions unless `from` names an end.',
+  ),
+  stop: oneOrMore(text).describe("Shut a router's daemon down in good order: it poisons its routes. Also a list."),
+  crash: oneOrMore(text).describe('The router dies without a word and forwards nothing. Its carriers stay up.'),
+  start: oneOrMore(text).describe('Start a stopped or crashed router afresh.'),
+  cost: strictMap({ link: text, end: text.optional(), cost }).describe(
+    "`{link, cost}`: change a link's cost, or with `end` that of one end.",
+  ),
+  'add-network': stub.describe('`{router, network}`: give a router a stub LAN.'),
+  'remove-network': stub.describe('`{router, network}`: take one away.'),
+  inject: strictMap({
+    from: text,
+    link: text.optional(),
+    hex: hex.optional(),
+    routes: z.array(forgedRoute).min(1).max(MAX_ENTRIES).optional(),
+  }).describe(
+    '`{from, link, hex}` or `{from, link, routes: [{to, metric, next-hop, tag}]}`: a host sends this datagram from port 520 to 224.0.0.9.',
+  ),
+  send: oneOrMore(z.union([text, strictMap({ from: text, link: text.optional() })])).describe(
+    'A router with `updates: manual` sends its whole table, and the step ends when all have processed it. Also a list, or `{from, link}` for one link.',
+  ),
   expect: expect.describe('Check the things below, now.'),
 }).partial();
 

@@ -10,9 +10,11 @@ import {
   parsePrefix,
   type Prefix,
 } from '../../../router-image/rip/address.ts';
+import { INFINITY } from '../../../router-image/rip/packet.ts';
 import { DURATION, parseDuration } from '../../../router-image/shared/duration.ts';
 import { enumerate, nearest, quote } from '../../words.ts';
 import { LIMITS } from '../limits.ts';
+import { MEND_PERCENTAGE, MEND_RATE, parsePercentage, parseRate, PERCENTAGE, RATE } from '../quality.ts';
 import { type IssueParams, KEY_SEPARATOR } from '../yaml/validate.ts';
 
 interface Word<T> {
@@ -128,6 +130,23 @@ export const duration = word({
   parse: readDuration,
   json: { type: 'string', pattern: DURATION.source },
 });
+
+export const cost = integer(1, INFINITY - 1);
+
+export const quality = {
+  loss: word({
+    what: 'a percentage',
+    mend: MEND_PERCENTAGE,
+    parse: parsePercentage,
+    json: { type: 'string', pattern: PERCENTAGE.source },
+  })
+    .optional()
+    .describe('The share of IP packets lost in each direction, such as `30%`.'),
+  delay: duration.optional().describe('In each direction, such as `20ms`.'),
+  rate: word({ what: 'a rate', mend: MEND_RATE, parse: parseRate, json: { type: 'string', pattern: RATE.source } })
+    .optional()
+    .describe('In each direction, such as `64kbit`.'),
+};
 
 export const address = word({
   what: 'an address',

@@ -1,0 +1,32 @@
+import { EXIT } from '../../errors.ts';
+import { replayRecord } from '../../record/replay.ts';
+import { printHeading, printVerdict, StepPrinter } from '../../report/steps.ts';
+import { Terminal } from '../../report/terminal.ts';
+import type { Trace } from '../../report/trace/trace.ts';
+import { count } from '../../words.ts';
+import { traceFor } from '../listeners.ts';
+import type { TraceOptions } from '../options.ts';
+
+export async function replay(path: string, options: TraceOptions): Promise<number> {
+  const out = new Terminal(process.stdout);
+  let traces: Trace[] = [];
+  let allPassed = true;
+  let runsSeen = 0;
+  const runs = replayRecord(path, (header) => {
+    if (runsSeen++ > 0) out.print();
+    printHeading(out, header.topology, header);
+    traces = traceFor(out, header.topology, header.speed, options);
+    return [...traces, new StepPrinter(out, header.file)];
+  });
+  for await (const { header, steps, ok } of runs) {
+    const { name, scenario } = header.topology;
+    for (const trace of traces) trace.flush();
+    if (ok === undefined)
+      out.print(
+        `The record ends here: the run was cut short after ${steps.length} of ${count(scenario.length, 'step')}.`,
+      );
+    else printVerdict(out, { ...header, name, ok, steps }, scenario.length);
+    allPassed &&= ok === true;
+  }
+  return allPassed ? EXIT.passed : EXIT.failed;
+}

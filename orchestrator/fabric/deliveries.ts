@@ -1,0 +1,54 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { monotonicNow } from '../../router-image/shared/clock.ts';
+import type { LabEvent } from '../runtime/lab.ts';
+import type { Network } from '../topology/model.ts';
+import { indexOf, qualityOf, reachedFrom, runsRip } from '../topology/network.ts';
+import { transitTime } from '../topology/quality.ts';
+
+/** Real time to wait for a datagram, beyond its transit: one that must come, and one that the link may have lost. */
+const PATIENCE = { sound: 3000, lossy: 100 };
+
+/** Matches what some nodes send with what routers receive, so that a step can end when all have processed it. */
+export class Deliveries {
+  /** A receipt can be reported before the sending is, so a count may be below zero. */
+  private readonly outstanding = new Map<string, number>();
+  private patience = 0;
+  private bytes = 0;
+
+  constructor(
+    private readonly network: Network,
+    private readonly senders: readonly string[],
+    private readonly speed: number,
+  ) {}
+
+  observe(event: LabEvent): void {
+    if (event.type === 'received') this.count(event.router, event.source, event.payload, -1);
+    else if (event.type === 'sent' && this.senders.includes(event.router)) this.expect(event.source, event.payload);
+  }
+
+  expect(source: string, payload: string): void {
+    const index = indexOf(this.network);
+    const from = index.attachmentAt(source);
+    if (!from) return;
+    const quality = qualityOf(from);
+    this.bytes += payload.length / 2;
+    this.patience = Math.max(
+      this.patience,
+      PATIENCE[quality.loss ? 'lossy' : 'sound'] + transitTime(quality, this.bytes) / this.speed,
+    );
+    for (const { node, rip } of reachedFrom(from)) {
+      const router = index.routers.get(node);
+      if (rip && router && runsRip(router) && !this.senders.includes(node)) this.count(node, source, payload, 1);
+    }
+  }
+
+  async done(): Promise<void> {
+    const deadline = monotonicNow() + this.patience;
+    while ([...this.outstanding.values()].some((count) => count > 0) && monotonicNow() < deadline) await sleep(1);
+  }
+
+  private count(router: string, source: string, payload: string, change: number): void {
+    const key = `${router} ${source} ${payload}`;
+    this.outstanding.set(key, (this.outstanding.get(key) ?? 0) + change);
+  }
+}

@@ -1,0 +1,49 @@
+import type { Network } from '../topology/model.ts';
+import { attachments, indexOf, qualityOf } from '../topology/network.ts';
+import { transitTime } from '../topology/quality.ts';
+import type { FabricNode } from './node.ts';
+import { CommandFailed, runIn } from './run.ts';
+
+/** The kernel forwards a ping and answers it in one go, so the wait need not allow for load. */
+const PATIENCE = 200;
+const TRIES_WITH_LOSS = 100;
+/** A ping, and an update that may be queued ahead of it. */
+const BYTES_IN_TRANSIT = 2000;
+/** Both ways along the longest path, with an ARP exchange at each hop. */
+const MOST_CROSSINGS = 4 * 16;
+
+/** Whether any ping is answered. It allows for whatever loss and delay the network has. */
+export async function ping(network: Network, node: FabricNode, target: string, speed: number): Promise<boolean> {
+  const qualities = attachments(network).map(qualityOf);
+  const tries = qualities.some(({ loss = 0 }) => loss % 100 > 0) ? TRIES_WITH_LOSS : 1;
+  const crossings = qualities.flatMap((quality) => Array<number>(3).fill(transitTime(quality, BYTES_IN_TRANSIT)));
+  const transit = crossings
+    .sort((a, b) => b - a)
+    .slice(0, MOST_CROSSINGS)
+    .reduce((sum, each) => sum + each, 0);
+  const seconds = (PATIENCE + transit / speed) / 1000;
+  const source = indexOf(network).routers.get(node.name)?.loopback?.address;
+  try {
+    await runIn(node, [
+      'ping',
+      '-n',
+      '-q',
+      '-c',
+      String(tries),
+      '-i',
+      '0.002',
+      '-W',
+      seconds.toFixed(3),
+      ...(source ? ['-I', source] : []),
+      target,
+    ]);
+    return true;
+  } catch (error) {
+    // Status 1 is silence. Status 2 is an error, which counts as a verdict only if it is about the route.
+    const isVerdict =
+      error instanceof CommandFailed &&
+      (error.status === 1 || /unreachable|No route|connect: Invalid argument/i.test(error.message));
+    if (isVerdict) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,56 @@
+// An injected route is heard once and never again. So it is right until it times out, and once something better has
+// displaced it, it does not come back. That is the only history that the right tables depend on.
+
+import { applyFault } from '../topology/faults.ts';
+import type { Fault, Hearsay, Injection, Network } from '../topology/model.ts';
+import { indexOf, reachedFrom } from '../topology/network.ts';
+import { timersOf } from '../topology/settings.ts';
+import { claimsIn } from './datagram.ts';
+import { rightTables } from './right-tables.ts';
+
+/** The network after a fault at this time, with what its routers still believe. */
+export function followFault(before: Network, fault: Fault, time: number): Network {
+  const network = applyFault(asOf(before, time), fault);
+  const hearsay = fault.verb === 'inject' ? hear(network, fault, time) : (network.hearsay ?? []);
+  if (hearsay.length === 0 && !network.hearsay) return network;
+
+  const tables = rightTables({ ...network, hearsay });
+  const isInUse = ({ router, link, prefix, metric, nextHop }: Hearsay): boolean => {
+    const route = tables.get(router)?.get(prefix);
+    const [end] = indexOf(network).endsOf({ link, end: router });
+    return route?.metric === metric + (end?.cost ?? 0) && route.nextHops.includes(nextHop);
+  };
+  return { ...network, hearsay: hearsay.filter(isInUse) };
+}
+
+/** Without what has timed out by then. */
+export function asOf(network: Network, time: number): Network {
+  if (nextExpiry(network) > time) return network;
+  return { ...network, hearsay: network.hearsay?.filter((each) => expiryOf(network, each) > time) };
+}
+
+export const nextExpiry = (network: Network): number =>
+  Math.min(...(network.hearsay ?? []).map((each) => expiryOf(network, each)));
+
+function expiryOf(network: Network, { router, heardAt }: Hearsay): number {
+  const rip = indexOf(network).routers.get(router)?.rip ?? {};
+  return rip.updates === 'manual' ? Infinity : heardAt + timersOf(rip).timeout;
+}
+
+function hear(network: Network, injection: Injection, heardAt: number): Hearsay[] {
+  const index = indexOf(network);
+  const sender = index.attachmentOn(injection.link, injection.from);
+  if (!sender) return network.hearsay ?? [];
+  const { link } = sender;
+  const from = sender.end.address;
+  const fresh = reachedFrom(sender).flatMap((end) =>
+    claimsIn(Buffer.from(injection.payload, 'hex'), from, { link, end }, index.attachmentsOf(end.node)).map(
+      (claim): Hearsay => ({ ...claim, router: end.node, link: link.subnet, from, heardAt }),
+    ),
+  );
+  // A host's later word on a prefix replaces its earlier one.
+  const latest = new Map(
+    [...(network.hearsay ?? []), ...fresh].map((each) => [`${each.router} ${each.from} ${each.prefix}`, each]),
+  );
+  return [...latest.values()];
+}

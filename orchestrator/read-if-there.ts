@@ -1,0 +1,9 @@
+import { readFileSync } from 'node:fs';
+
+export function readIfThere(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,23 @@
+// The run record, as docs/record.md describes it: one JSON object a line.
+
+import type { LabEvent, LabInfo } from '../runtime/lab.ts';
+import type { StepResult } from '../scenario/result.ts';
+import type { Topology } from '../topology/model.ts';
+
+export const FORMAT = 'ripbed-run';
+/** Raise it when an older reader would misread a record. A new type of line or a new key needs no new version. */
+export const VERSION = 1;
+
+export interface RunHeader extends Omit<LabInfo, 'name'> {
+  type: 'run';
+  format: typeof FORMAT;
+  version: number;
+  /** The release that wrote it. */
+  ripbed: string;
+  /** As it was named on the command line. */
+  file: string;
+  topology: Topology;
+}
+
+export type RunEntry = LabEvent | ({ type: 'step' } & StepResult) | { type: 'end'; ok: boolean };
+export type RecordLine = RunHeader | RunEntry;

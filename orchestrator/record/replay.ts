@@ -1,0 +1,40 @@
+import { followFault } from '../oracle/hearsay.ts';
+import type { RunListener } from '../scenario/runner.ts';
+import type { StepResult } from '../scenario/result.ts';
+import type { Network } from '../topology/model.ts';
+import type { RunHeader } from './format.ts';
+import { readRecord } from './reader.ts';
+
+export interface ReplayedRun {
+  header: RunHeader;
+  steps: StepResult[];
+  /** Undefined if the record ends before the run did. */
+  ok: boolean | undefined;
+}
+
+/** Tells listeners of each run in a record just what they would have been told live. Yields each run as it ends. */
+export async function* replayRecord(
+  path: string,
+  listenersFor: (header: RunHeader) => RunListener[],
+): AsyncGenerator<ReplayedRun> {
+  let current: { run: ReplayedRun; network: Network; listeners: RunListener[] } | undefined;
+  for await (const line of readRecord(path)) {
+    if (line.type === 'run') {
+      if (current) yield current.run;
+      current = {
+        run: { header: line, steps: [], ok: undefined },
+        network: line.topology.network,
+        listeners: listenersFor(line),
+      };
+    } else if (!current) continue;
+    else if (line.type === 'end') current.run.ok = line.ok;
+    else if (line.type === 'step') {
+      current.run.steps.push(line);
+      for (const listener of current.listeners) listener.onStepEnd?.(line, current.network);
+    } else {
+      if (line.type === 'fault') current.network = followFault(current.network, line.fault, line.time);
+      for (const listener of current.listeners) listener.onEvent?.(line, current.network);
+    }
+  }
+  if (current) yield current.run;
+}

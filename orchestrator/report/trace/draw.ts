@@ -1,0 +1,106 @@
+// A scene as a textbook shows it: in hops, with routers by name, and tables side by side.
+
+import type { RouteReport } from '../../../router-image/daemon/observed-engine.ts';
+import { formatPrefix, prefix as toPrefix } from '../../../router-image/rip/address.ts';
+import { destinationOf } from '../../../router-image/rip/entry.ts';
+import { decodePacket, FAMILY_IP, INFINITY } from '../../../router-image/rip/packet.ts';
+import type { Network } from '../../topology/model.ts';
+import { indexOf } from '../../topology/network.ts';
+import { enumerate, formatClock } from '../../words.ts';
+import { inAddressOrder } from '../routes.ts';
+import { type Colours, columns, sideBySide } from '../terminal.ts';
+import type { ChangedTable, Scene, SentEvent } from './scenes.ts';
+
+export interface Style {
+  colours: Colours;
+  width: number;
+  shows: (network: Network, prefix: string) => boolean;
+}
+
+const INDENT = ' '.repeat(formatClock(0).length + 2);
+const ENTRIES_SHOWN = 20;
+
+export function drawScene({ time, network, cause, tables }: Scene, style: Style): string[] {
+  const { colours, width } = style;
+  const [first = '', ...rest] = typeof cause === 'string' ? [colours.bold(cause)] : drawUpdates(network, cause, style);
+  const drawn = indexOf(network)
+    .inFileOrder(tables.keys())
+    .flatMap((router) => {
+      const table = tables.get(router);
+      return table && [...table.changed].some((prefix) => style.shows(network, prefix))
+        ? [drawTable(network, router, table, style)]
+        : [];
+    });
+  const body = [...rest, ...(drawn.length > 0 ? ['', ...sideBySide(drawn, width - INDENT.length), ''] : [])];
+  return [`${colours.dim(formatClock(time))}  ${first}`, ...body.map((line) => line && INDENT + line)];
+}
+
+const labelOf = (network: Network, prefix: string): string => indexOf(network).loopbackOwner(prefix) ?? prefix;
+const hopsOf = (metric: number): string => (metric >= INFINITY ? 'inf' : String(metric - 1));
+
+/** One line for each set of neighbours that are told the same. */
+function drawUpdates(network: Network, messages: readonly SentEvent[], style: Style): string[] {
+  const bySource = new Map<string, SentEvent[]>();
+  for (const message of messages)
+    if (!bySource.get(message.source)?.push(message)) bySource.set(message.source, [message]);
+
+  const audiences = new Map<string, string[]>();
+  for (const [source, own] of bySource) {
+    const link = indexOf(network).attachmentAt(source)?.link;
+    const others = link?.ends.filter(({ address }) => address !== source) ?? [];
+    const addressed = others.filter(({ address }) => own.every(({ destination }) => destination === address));
+    const text = drawVector(network, own, link?.subnet ?? '0.0.0.0/0', style);
+    audiences.set(text, [
+      ...(audiences.get(text) ?? []),
+      ...(addressed.length > 0 ? addressed : others).map(({ node }) => node),
+    ]);
+  }
+  const sender = style.colours.bold(messages[0]?.router ?? '');
+  return [...audiences].map(
+    ([text, nodes]) => `${sender} to ${enumerate([...new Set(nodes)], 'and', 6) || 'nobody'}: ${text}`,
+  );
+}
+
+function drawVector(
+  network: Network,
+  messages: readonly SentEvent[],
+  subnet: string,
+  { shows, colours }: Style,
+): string {
+  const packets = messages
+    .map(({ payload }) => decodePacket(Buffer.from(payload, 'hex')))
+    .filter((packet) => typeof packet !== 'string');
+  const entries = packets
+    .flatMap(({ command, entries: all }) => (command === 'request' ? [] : all))
+    .flatMap((entry) => {
+      const prefix = entry.family === FAMILY_IP ? destinationOf(entry, toPrefix(subnet)) : undefined;
+      return prefix === undefined ? [] : [{ prefix: formatPrefix(prefix), metric: entry.metric }];
+    });
+  const shown = inAddressOrder(entries.filter(({ prefix }) => shows(network, prefix)));
+  const words = shown
+    .slice(0, ENTRIES_SHOWN)
+    .map(({ prefix, metric }) => `${labelOf(network, prefix)}=${hopsOf(metric)}`);
+  if (shown.length > ENTRIES_SHOWN) words.push(`and ${shown.length - ENTRIES_SHOWN} more`);
+  if (packets.some(({ command }) => command === 'request')) words.push(colours.dim('(a request)'));
+  return words.join(' ') || colours.dim('(only other prefixes)');
+}
+
+function drawTable(
+  network: Network,
+  router: string,
+  { changed, routes }: ChangedTable,
+  { colours, shows }: Style,
+): string[] {
+  const prefixes = [...new Set([...routes.keys(), ...changed])].filter((prefix) => shows(network, prefix));
+  const rows = inAddressOrder(prefixes.map((prefix) => ({ prefix }))).map(({ prefix }) => {
+    const cells = [labelOf(network, prefix), ...wayOf(network, routes.get(prefix))];
+    return changed.has(prefix) ? [...cells, '*'].map((cell) => colours.yellow(cell)) : cells;
+  });
+  return columns([[colours.bold(`${router} to`), colours.dim('via'), colours.dim('hops')], ...rows]);
+}
+
+function wayOf(network: Network, route: RouteReport | undefined): [via: string, hops: string] {
+  if (!route) return ['-', 'gone'];
+  const via = route.nextHops.map(({ address }) => indexOf(network).ownerOf(address) ?? address).join(',');
+  return [via || '-', hopsOf(route.metric)];
+}

@@ -1,0 +1,57 @@
+import type { LabEvent } from '../../runtime/lab.ts';
+import type { RunListener } from '../../scenario/runner.ts';
+import { Tables } from '../../scenario/tables.ts';
+import type { Network } from '../../topology/model.ts';
+import { indexOf } from '../../topology/network.ts';
+import type { Terminal } from '../terminal.ts';
+import { drawScene, type Style } from './draw.ts';
+import { toScenes } from './scenes.ts';
+
+/** Real routers report apart from one another, so events wait to be sorted until this much real time passes with none. */
+const QUIET = 100;
+const MOST_WAITING = 20_000;
+
+/** Prints each update sent, and the tables that it changed. */
+export class Trace implements RunListener {
+  private readonly tables = new Tables();
+  private readonly style: Style;
+  private waiting: { event: LabEvent; network: Network }[] = [];
+
+  /** Without `chosen` prefixes it leaves out the links, as textbooks do. */
+  constructor(
+    private readonly out: Terminal,
+    private readonly speed: number,
+    chosen: readonly string[],
+  ) {
+    const shows = (network: Network, prefix: string): boolean =>
+      chosen.length > 0 ? chosen.includes(prefix) : !isMereLink(network, prefix);
+    this.style = { colours: out.colours, width: out.width, shows };
+  }
+
+  onEvent(event: LabEvent, network: Network): void {
+    const last = this.waiting.at(-1)?.event.time ?? event.time;
+    if (event.time - last > QUIET * this.speed || this.waiting.length > MOST_WAITING) this.flush();
+    if (event.type !== 'forwarding') this.waiting.push({ event, network });
+  }
+
+  onStepEnd(): void {
+    this.flush();
+  }
+
+  flush(): void {
+    const scenes = toScenes(
+      this.waiting.sort((a, b) => a.event.time - b.event.time),
+      this.tables,
+    );
+    this.waiting = [];
+    this.out.print(scenes.flatMap((scene) => drawScene(scene, this.style)));
+  }
+}
+
+/** A link between routers, in a network that has other destinations. */
+function isMereLink(network: Network, prefix: string): boolean {
+  const { links, routers } = indexOf(network);
+  const ends = links.get(prefix)?.ends ?? [];
+  const hasOthers = network.routers.some(({ loopback }) => loopback) || network.links.some(({ stub }) => stub);
+  return hasOthers && ends.length > 1 && ends.every(({ node }) => routers.has(node));
+}

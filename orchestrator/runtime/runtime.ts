@@ -1,0 +1,55 @@
+// Labs that have a name, and can be left and found again.
+
+import type { Topology } from '../topology/model.ts';
+import type { Lab, LabEvent, LabInfo, RuntimeName } from './lab.ts';
+
+/** What a runtime keeps with a lab, so that it can be found again without its file. */
+export interface LabLabel extends LabInfo {
+  id: string;
+  /** The absolute path that the topology was read from. */
+  file?: string;
+  routers: number;
+  createdAt: string;
+}
+
+export interface Startup {
+  progress: (text: string) => void;
+  /** Ends the start, or later whatever the lab is waiting for. */
+  signal?: AbortSignal;
+}
+
+export interface NamedLab extends Lab {
+  /** A router's latest events, oldest first. */
+  history(router: string): Promise<LabEvent[]>;
+  /** Runs a command in a node, on this process's standard streams, and returns its exit code. */
+  exec(node: string, command: readonly string[]): Promise<number>;
+  /** Lets go of the lab, and leaves it for later commands. */
+  leave(): Promise<void>;
+}
+
+export interface Runtime {
+  readonly name: RuntimeName;
+  /** Throws a MachineError that says why this runtime cannot be used. Else describes it. */
+  check(): Promise<string>;
+  /** Builds the lab, up to the point of starting. If that fails, nothing is left. */
+  create(label: LabLabel, topology: Topology, startup: Startup): Promise<NamedLab>;
+  list(): Promise<LabLabel[]>;
+  join(label: LabLabel): Promise<NamedLab>;
+  /** Resolves once nothing of the lab is left. */
+  remove(label: LabLabel): Promise<void>;
+}
+
+export const EVENTS_KEPT = 2000;
+
+/** Keeps the latest events, and so stays the same size however long a lab runs. */
+export class RecentEvents<Event> {
+  private events: Event[] = [];
+
+  add(event: Event): void {
+    if (this.events.push(event) > 2 * EVENTS_KEPT) this.events = this.latest();
+  }
+
+  latest(count = EVENTS_KEPT): Event[] {
+    return this.events.slice(-count);
+  }
+}

@@ -1,0 +1,79 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { InputError } from '../../errors.ts';
+import type { Fault, Network, Sender } from '../../topology/model.ts';
+import type { Lab, LabEvent, LabInfo, NodeReading } from '../lab.ts';
+import { Simulation } from './simulation.ts';
+
+/** How many things happen between chances for the process to draw progress and hear Ctrl-C. */
+const STEPS_BETWEEN_TURNS = 2000;
+
+export class SimLab implements Lab {
+  protected readonly simulation: Simulation;
+
+  constructor(
+    readonly info: LabInfo,
+    network: Network,
+    private readonly signal?: AbortSignal,
+  ) {
+    this.simulation = new Simulation(network, info.seed);
+  }
+
+  get network(): Network {
+    return this.simulation.network;
+  }
+
+  now(): number {
+    return this.simulation.agenda.now;
+  }
+
+  subscribe(listener: (event: LabEvent) => void): () => void {
+    this.simulation.listeners.add(listener);
+    return () => this.simulation.listeners.delete(listener);
+  }
+
+  start(): Promise<void> {
+    this.simulation.start();
+    return Promise.resolve();
+  }
+
+  async waitUntil(time: number, done: () => boolean = () => false): Promise<void> {
+    if (time === Infinity) {
+      throw new InputError(
+        'a sim lab has nothing to follow: its time passes only while a command waits for it',
+        'Leave out -f or --watch, or use a real runtime.',
+      );
+    }
+    const { agenda } = this.simulation;
+    while (!done()) {
+      if (!agenda.step(time)) {
+        agenda.now = Math.max(agenda.now, time);
+        return;
+      }
+      if (agenda.done % STEPS_BETWEEN_TURNS > 0) continue;
+      await nextTurn();
+      this.signal?.throwIfAborted();
+    }
+  }
+
+  apply(fault: Fault): Promise<void> {
+    this.simulation.apply(fault);
+    return Promise.resolve();
+  }
+
+  send(sender: Sender): Promise<void> {
+    this.simulation.send(sender);
+    return Promise.resolve();
+  }
+
+  read(): Promise<NodeReading[]> {
+    return Promise.resolve(this.simulation.read());
+  }
+
+  ping(from: string, address: string): Promise<boolean> {
+    return Promise.resolve(this.simulation.ping(from, address));
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+}

@@ -1,0 +1,102 @@
+// The daemon's engine on a virtual clock: the counterpart of router-image/daemon/daemon.ts.
+
+import { readConfig } from '../../../router-image/daemon/config-file.ts';
+import { ObservedEngine, type RouteReport } from '../../../router-image/daemon/observed-engine.ts';
+import { address, formatAddress, formatPrefix, prefix } from '../../../router-image/rip/address.ts';
+import type { Config } from '../../../router-image/rip/config.ts';
+import { Engine } from '../../../router-image/rip/engine.ts';
+import type { Effect, Input, Interface } from '../../../router-image/rip/events.ts';
+import { seededRandom } from '../../../router-image/shared/random.ts';
+import type { Network } from '../../topology/model.ts';
+import { hasCarrier, indexOf } from '../../topology/network.ts';
+import { daemonConfig } from '../daemon-config.ts';
+import type { LabEvent } from '../lab.ts';
+import type { Agenda } from './agenda.ts';
+
+export interface World {
+  readonly agenda: Agenda;
+  readonly network: Network;
+  emit(event: LabEvent): void;
+  transmit(source: string, destination: string, port: number, payload: Buffer): void;
+  setRoute(node: string, prefix: string, nextHops: string[] | null): void;
+}
+
+export class SimRouter {
+  private readonly router: ObservedEngine;
+  private wakeAt = Infinity;
+  private isAlive = true;
+
+  constructor(
+    private readonly name: string,
+    private readonly world: World,
+    seed: number,
+  ) {
+    const engine = new Engine(this.config(), seededRandom(seed));
+    this.router = new ObservedEngine(engine, (event) => world.emit(Object.assign(event, { router: name })));
+  }
+
+  table(): RouteReport[] {
+    return this.router.table();
+  }
+
+  followInterfaces(): void {
+    const { loopback } = indexOf(this.world.network).router(this.name);
+    const running = indexOf(this.world.network).attachmentsOf(this.name).filter(hasCarrier);
+    const describe = (name: string, own: string, subnet: string): Interface => ({
+      name,
+      address: address(own),
+      subnet: prefix(subnet),
+      loopback: name === 'lo',
+    });
+    const interfaces = running.map(({ link, end }) => describe(end.interface, end.address, link.subnet));
+    this.handle({
+      type: 'interfaces',
+      interfaces: loopback ? [describe('lo', loopback.address, loopback.subnet), ...interfaces] : interfaces,
+    });
+  }
+
+  reconfigure(): void {
+    this.handle({ type: 'configure', config: this.config() });
+  }
+
+  kill(): void {
+    this.isAlive = false;
+  }
+
+  handle(input: Input): void {
+    if (!this.isAlive) return;
+    for (const effect of this.router.handle(input, this.world.agenda.now)) this.perform(effect);
+  }
+
+  /** By way of the very file that a real router would get. */
+  private config(): Config {
+    return readConfig(daemonConfig(this.world.network, this.name, 1)).rip;
+  }
+
+  private perform(effect: Effect): void {
+    const { world, name } = this;
+    switch (effect.type) {
+      case 'send':
+        world.transmit(formatAddress(effect.from.address), formatAddress(effect.to), effect.port, effect.payload);
+        break;
+      case 'install':
+        world.setRoute(
+          name,
+          formatPrefix(effect.prefix),
+          effect.nextHops.map((hop) => formatAddress(hop.address)).sort(),
+        );
+        break;
+      case 'remove':
+        world.setRoute(name, formatPrefix(effect.prefix), null);
+        break;
+      case 'wake': {
+        const at = (this.wakeAt = effect.at);
+        if (at < Infinity) world.agenda.plan(at, () => this.wakeAt === at && this.handle({ type: 'timer' }));
+        break;
+      }
+      case 'changed':
+      case 'dropped':
+        break;
+    }
+  }
+}

@@ -1,0 +1,121 @@
+// A sim lab that is left "running" is a journal of what was done to it. One seed gives one run, so each later
+// command replays the journal and finds the lab exactly as it was.
+
+import { rmSync } from 'node:fs';
+import { InputError } from '../../errors.ts';
+import type { Fault, Network, Sender } from '../../topology/model.ts';
+import type { LabEvent } from '../lab.ts';
+import { type LabLabel, type NamedLab, RecentEvents, type Runtime } from '../runtime.ts';
+import { readStates, statePath, writeState } from '../state-folder.ts';
+import { SimLab } from './lab.ts';
+import { Simulation } from './simulation.ts';
+
+interface Moment {
+  time: number;
+  /** The agenda's count. */
+  done: number;
+  fault?: Fault;
+  sender?: Sender;
+}
+
+interface Journal {
+  label: LabLabel;
+  network: Network;
+  moments: Moment[];
+}
+
+function replay(simulation: Simulation, { moments }: Journal): void {
+  const { agenda } = simulation;
+  simulation.start();
+  for (const { time, done, fault, sender } of moments) {
+    while (agenda.done < done && agenda.step(time));
+    agenda.now = Math.max(agenda.now, time);
+    if (fault) simulation.apply(fault);
+    if (sender) simulation.send(sender);
+  }
+}
+
+class JournalledLab extends SimLab implements NamedLab {
+  private isChanged = false;
+
+  constructor(
+    private readonly journal: Journal,
+    signal?: AbortSignal,
+  ) {
+    super(journal.label, journal.network, signal);
+  }
+
+  static resume(journal: Journal): JournalledLab {
+    const lab = new JournalledLab(journal);
+    replay(lab.simulation, journal);
+    return lab;
+  }
+
+  override start(): Promise<void> {
+    this.note({});
+    return super.start();
+  }
+
+  override apply(fault: Fault): Promise<void> {
+    this.note({ fault });
+    return super.apply(fault);
+  }
+
+  override send(sender: Sender): Promise<void> {
+    this.note({ sender });
+    return super.send(sender);
+  }
+
+  history(router: string): Promise<LabEvent[]> {
+    const again = new Simulation(this.journal.network, this.info.seed);
+    const events = new RecentEvents<LabEvent>();
+    again.listeners.add((event) => 'router' in event && event.router === router && events.add(event));
+    replay(again, this.journal);
+    return Promise.resolve(events.latest());
+  }
+
+  exec(): Promise<number> {
+    throw new InputError(
+      'a sim lab has no processes, so no command can run in it',
+      'Start the lab on docker or netns.',
+    );
+  }
+
+  leave(): Promise<void> {
+    if (this.isChanged) {
+      this.note({});
+      writeState(`${this.journal.label.id}.sim`, this.journal);
+    }
+    return Promise.resolve();
+  }
+
+  private note(what: Pick<Moment, 'fault' | 'sender'>): void {
+    const { now: time, done } = this.simulation.agenda;
+    this.journal.moments.push({ time, done, ...what });
+    this.isChanged = true;
+  }
+}
+
+const journals = (): Journal[] => readStates<Journal>('sim');
+
+export const sim: Runtime = {
+  name: 'sim',
+
+  check: () => Promise.resolve('virtual time, on any machine'),
+
+  create: (label, { network }, { signal }) =>
+    Promise.resolve(new JournalledLab({ label, network, moments: [] }, signal)),
+
+  list: () => Promise.resolve(journals().map(({ label }) => label)),
+
+  join({ id, name }) {
+    const journal = journals().find(({ label }) => label.id === id);
+    if (!journal) throw new InputError(`lab ${name} has just been removed`);
+    return Promise.resolve(JournalledLab.resume(journal));
+  },
+
+  remove({ id }) {
+    rmSync(statePath(`${id}.sim`), { force: true });
+    return Promise.resolve();
+  },
+};

@@ -1,0 +1,148 @@
+// A whole network in virtual time. Nothing here reads a real clock or an unseeded random source.
+
+import { address, formatAddress } from '../../../router-image/rip/address.ts';
+import type { Random } from '../../../router-image/rip/events.ts';
+import { RIP_GROUP, RIP_PORT } from '../../../router-image/rip/packet.ts';
+import { drawSeed, seededRandom } from '../../../router-image/shared/random.ts';
+import { Forwarding } from '../../oracle/forwarding.ts';
+import { followFault } from '../../oracle/hearsay.ts';
+import type { Fault, Network, RouterFault, Sender } from '../../topology/model.ts';
+import { fixedRoutesOf, indexOf, reachedFrom, runsRip } from '../../topology/network.ts';
+import type { LabEvent, NodeReading } from '../lab.ts';
+import { Agenda } from './agenda.ts';
+import { SimRouter, type World } from './router.ts';
+import { Wires } from './wires.ts';
+
+export class Simulation implements World {
+  readonly agenda = new Agenda();
+  readonly listeners = new Set<(event: LabEvent) => void>();
+  private readonly routers = new Map<string, SimRouter>();
+  private readonly kernels = new Map<string, Map<string, string[]>>();
+  private readonly fixedRoutes = new Map<string, ReadonlyMap<string, string[]>>();
+  private readonly seeds: Random;
+  private readonly wires: Wires;
+  private lastArrival = 0;
+
+  constructor(
+    public network: Network,
+    seed: number,
+  ) {
+    this.seeds = seededRandom(seed);
+    this.wires = new Wires(seededRandom(drawSeed(this.seeds)));
+    for (const node of indexOf(network).nodeNames) this.kernels.set(node, new Map());
+  }
+
+  start(): void {
+    for (const node of this.kernels.keys()) this.followFixedRoutes(node);
+    for (const { name } of this.network.routers.filter(runsRip)) this.launch(name);
+  }
+
+  apply(fault: Fault): void {
+    this.network = followFault(this.network, fault, this.agenda.now);
+    this.emit({ type: 'fault', time: this.agenda.now, fault });
+    const index = indexOf(this.network);
+    if ('routers' in fault) {
+      for (const name of fault.routers) this.applyToRouter(name, fault.verb);
+    } else if (fault.verb === 'inject') {
+      const source = index.attachmentOn(fault.link, fault.from)?.end.address ?? '';
+      this.untilDelivered(() =>
+        this.transmit(source, formatAddress(RIP_GROUP), RIP_PORT, Buffer.from(fault.payload, 'hex')),
+      );
+    } else {
+      const ends = 'stub' in fault ? fault.stub.ends : fault.targets.flatMap(({ link }) => index.endsOf({ link }));
+      for (const node of new Set(ends.map((end) => end.node))) {
+        const router = this.routers.get(node);
+        this.followFixedRoutes(node);
+        // In the order that a real daemon meets them.
+        if (fault.verb === 'add-network' || fault.verb === 'cost') router?.reconfigure();
+        router?.followInterfaces();
+        if (fault.verb === 'remove-network') router?.reconfigure();
+      }
+    }
+  }
+
+  send({ router, link }: Sender): void {
+    const name = link === undefined ? undefined : indexOf(this.network).attachmentOn(link, router)?.end.interface;
+    this.untilDelivered(() => this.routers.get(router)?.handle({ type: 'send', interface: name }));
+  }
+
+  read(): NodeReading[] {
+    return [...this.kernels].map(([node, kernel]) => ({
+      node,
+      routes: this.routers.get(node)?.table(),
+      forwarding: [...kernel],
+    }));
+  }
+
+  ping(from: string, target: string): boolean {
+    return new Forwarding(this.network, this.kernels).answersPing(from, target);
+  }
+
+  emit(event: LabEvent): void {
+    for (const listener of this.listeners) listener(event);
+  }
+
+  transmit(source: string, destination: string, port: number, payload: Buffer): void {
+    const from = indexOf(this.network).attachmentAt(source);
+    if (!from || port !== RIP_PORT) return;
+    const isForAll = destination === formatAddress(RIP_GROUP);
+    const receivers = reachedFrom(from).filter((end) => end.rip && (isForAll || end.address === destination));
+    const arrival = receivers.length > 0 ? this.wires.arrival(from, payload.length, this.agenda.now) : undefined;
+    if (arrival === undefined) return;
+    this.lastArrival = Math.max(this.lastArrival, arrival);
+    for (const end of receivers) {
+      const datagram = {
+        type: 'datagram',
+        local: address(end.address),
+        source: address(source),
+        sourcePort: RIP_PORT,
+        payload,
+      } as const;
+      this.agenda.plan(arrival, () => this.routers.get(end.node)?.handle(datagram));
+    }
+  }
+
+  setRoute(node: string, prefix: string, nextHops: string[] | null): void {
+    // A route that the daemon does not own comes first, as in a real kernel.
+    const effective = this.fixedRoutes.get(node)?.get(prefix) ?? nextHops;
+    const kernel = this.kernels.get(node);
+    if (!kernel || kernel.get(prefix)?.join() === effective?.join()) return;
+    if (effective) kernel.set(prefix, effective);
+    else kernel.delete(prefix);
+    this.emit({ type: 'forwarding', time: this.agenda.now, node, prefix, nextHops: effective });
+  }
+
+  private applyToRouter(name: string, verb: RouterFault['verb']): void {
+    const router = this.routers.get(name);
+    if (verb === 'start') {
+      if (!router) this.launch(name);
+      return;
+    }
+    this.routers.delete(name);
+    if (verb === 'stop') this.untilDelivered(() => router?.handle({ type: 'shutdown' }));
+    router?.kill();
+    for (const prefix of [...(this.kernels.get(name)?.keys() ?? [])]) this.setRoute(name, prefix, null);
+  }
+
+  private launch(name: string): void {
+    const router = new SimRouter(name, this, drawSeed(this.seeds));
+    this.routers.set(name, router);
+    router.followInterfaces();
+  }
+
+  private followFixedRoutes(node: string): void {
+    const before = this.fixedRoutes.get(node) ?? new Map<string, string[]>();
+    const after = new Map(
+      fixedRoutesOf(this.network, node).map(({ prefix, via }) => [prefix, via ? [via.gateway] : []]),
+    );
+    this.fixedRoutes.set(node, after);
+    for (const prefix of new Set([...before.keys(), ...after.keys()])) this.setRoute(node, prefix, null);
+  }
+
+  private untilDelivered(send: () => void): void {
+    this.lastArrival = -Infinity;
+    send();
+    const until = this.lastArrival;
+    while (this.agenda.step(until));
+  }
+}

@@ -1,0 +1,46 @@
+// Convergence where routers have `updates: manual`, and so must be told to send.
+
+import type { Lab } from '../runtime/lab.ts';
+import { qualityOf, runsRip } from '../topology/network.ts';
+import { timersOf } from '../topology/settings.ts';
+import { Tables } from './tables.ts';
+import type { Watch } from './watch.ts';
+
+/** Rounds in a row that change nothing, after which more would not help. A lossy link deserves more chances. */
+const IDLE_ROUNDS = { sound: 1, lossy: 30 };
+/** Far more than counting to infinity takes. */
+const MOST_ROUNDS = 200;
+
+export interface Rounds {
+  rounds: number;
+  /** The tables are wrong, and sending no longer mends them. */
+  isStuck: boolean;
+}
+
+/** Has each manual router send, in file order, round after round until the tables are right. Undefined if none is manual. */
+export async function sendInRounds(lab: Lab, watch: Watch, deadline: number): Promise<Rounds | undefined> {
+  const running = lab.network.routers.filter(runsRip);
+  const manual = running.filter(({ rip }) => rip.updates === 'manual');
+  if (manual.length === 0) return undefined;
+  const isMixed = manual.length < running.length;
+  const isLossy = lab.network.links.some((link) =>
+    link.ends.some((end) => (qualityOf({ link, end }).loss ?? 0) % 100 > 0),
+  );
+  const pause = isMixed ? Math.min(...running.map(({ rip }) => timersOf(rip).update)) : 0;
+  const isOver = async (): Promise<boolean> =>
+    watch.deaths.length > 0 ||
+    watch.startJudging().failures(new Tables(await lab.read())).length === 0 ||
+    lab.now() >= deadline;
+
+  let rounds = 0;
+  for (let idle = 0; !(await isOver()); rounds++) {
+    if (!isMixed && (idle >= IDLE_ROUNDS[isLossy ? 'lossy' : 'sound'] || rounds >= MOST_ROUNDS))
+      return { rounds, isStuck: true };
+    const changes = watch.routeChanges;
+    for (const { name } of manual) await lab.send({ router: name });
+    // The other routers go by the clock, so a round takes an update interval.
+    await lab.waitUntil(Math.min(deadline, lab.now() + pause), () => watch.rightSince !== undefined);
+    idle = watch.routeChanges === changes ? idle + 1 : 0;
+  }
+  return { rounds, isStuck: false };
+}

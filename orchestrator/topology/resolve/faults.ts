@@ -1,0 +1,118 @@
+import { address, formatPrefix, overlap, prefix } from '../../../router-image/rip/address.ts';
+import { toEntry } from '../../../router-image/rip/entry.ts';
+import { encodePacket } from '../../../router-image/rip/packet.ts';
+import { suggest } from '../../words.ts';
+import type { Fault, Injection, LinkTarget } from '../model.ts';
+import { indexOf } from '../network.ts';
+import { pickQuality } from '../quality.ts';
+import { findLinkTarget, findNode, findPrefix, findRouter } from '../references.ts';
+import type { Step as FileStep } from '../schema/scenario.ts';
+import type { Path } from '../yaml/source.ts';
+import { checkRoutable } from './address-plan.ts';
+import { stubLink } from './links.ts';
+import { ownAddress } from './routers.ts';
+import type { Scope } from './scope.ts';
+
+type Given<Verb extends keyof FileStep> = NonNullable<FileStep[Verb]>;
+type GivenTarget = string | { link: string; end?: string; from?: string };
+
+export function resolveFault(scope: Scope, step: FileStep, path: Path): Fault | undefined {
+  const targets = (given: readonly GivenTarget[]): LinkTarget[] =>
+    given.flatMap((each, at) => {
+      const [link, end] = typeof each === 'string' ? [each] : [each.link, each.end ?? each.from];
+      return scope.found(scope.itemPath(path, at), findLinkTarget(scope.network, link, end)) ?? [];
+    });
+  const routers = (given: readonly string[]): string[] =>
+    given.flatMap((name, at) => scope.found(scope.itemPath(path, at), findRouter(scope.network, name))?.name ?? []);
+
+  for (const verb of ['down', 'up', 'cut', 'heal'] as const)
+    if (step[verb]) return { verb, targets: targets(step[verb]) };
+  for (const verb of ['stop', 'crash', 'start'] as const) if (step[verb]) return { verb, routers: routers(step[verb]) };
+  if (step.cost) return { verb: 'cost', targets: targets([step.cost]), cost: step.cost.cost };
+  if (step.impair) {
+    const quality = pickQuality(step.impair);
+    if (!quality)
+      scope.reportEmpty(path, { cause: 'this impairs nothing', mend: 'Give it a loss, a delay or a rate.' });
+    return { verb: 'impair', targets: targets([step.impair]), quality: quality ?? {} };
+  }
+  if (step['add-network']) return addNetwork(scope, step['add-network'], path);
+  if (step['remove-network']) return removeNetwork(scope, step['remove-network'], path);
+  return step.inject && inject(scope, step.inject, path);
+}
+
+function addNetwork(scope: Scope, { router, network: given }: Given<'add-network'>, path: Path): Fault | undefined {
+  const { source, network } = scope;
+  const networkPath = [...path, 'network'];
+  if (
+    !scope.found([...path, 'router'], findRouter(network, router)) ||
+    !checkRoutable(source, networkPath, given.subnet)
+  )
+    return undefined;
+  const subnets = [...network.links, ...network.routers.flatMap(({ loopback }) => loopback ?? [])];
+  const rival = subnets.find(({ subnet }) => overlap(prefix(subnet), given.subnet))?.subnet;
+  if (rival !== undefined) {
+    source.report(networkPath, {
+      cause: `${formatPrefix(given.subnet)} overlaps ${rival}, which is there at this step`,
+      mend: 'Remove that one first, or take another subnet.',
+    });
+    return undefined;
+  }
+  const taken = new Set(
+    indexOf(network)
+      .attachmentsOf(router)
+      .map(({ end }) => end.interface),
+  );
+  let number = 0;
+  while (taken.has(`eth${number}`)) number++;
+  return { verb: 'add-network', stub: stubLink({ router, ...ownAddress(source, networkPath, given) }, `eth${number}`) };
+}
+
+function removeNetwork(
+  scope: Scope,
+  { router, network: given }: Given<'remove-network'>,
+  path: Path,
+): Fault | undefined {
+  if (!scope.found([...path, 'router'], findRouter(scope.network, router))) return undefined;
+  const subnet = formatPrefix(given.subnet);
+  const stubs = indexOf(scope.network)
+    .attachmentsOf(router)
+    .flatMap(({ link }) => (link.stub ? [link] : []));
+  const stub = stubs.find((link) => link.subnet === subnet);
+  if (stub) return { verb: 'remove-network', stub };
+  const mend = suggest(
+    subnet,
+    stubs.map((link) => link.subnet),
+    `networks of ${router}`,
+  );
+  scope.source.report([...path, 'network'], { cause: `${router} has no network ${subnet} at this step`, mend });
+  return undefined;
+}
+
+function inject(scope: Scope, { from, link, hex, routes }: Given<'inject'>, path: Path): Injection | undefined {
+  const { source, network } = scope;
+  if (!scope.found([...path, 'from'], findNode(network, from))) return undefined;
+  if (indexOf(network).routers.has(from)) {
+    source.report([...path, 'from'], {
+      cause: `${from} is a router, and only a host can inject`,
+      mend: 'Put a host on the link.',
+    });
+  }
+  if (hex !== undefined && routes)
+    source.reportKey([...path, 'routes'], { cause: 'this has both hex and routes', mend: 'Give one of them.' });
+  if (hex === undefined && !routes)
+    scope.reportEmpty(path, { cause: 'this injects nothing', mend: 'Give it hex or routes.' });
+
+  const entries = (routes ?? []).flatMap(({ to, metric = 1, tag = 0, 'next-hop': nextHop = '0.0.0.0' }, at) => {
+    const target = scope.found([...path, 'routes', at, 'to'], findPrefix(network, to));
+    return target === undefined ? [] : [toEntry({ prefix: prefix(target), metric, tag, nextHop: address(nextHop) })];
+  });
+  const [only, another] = indexOf(network).attachmentsOf(from);
+  const reference = link ?? (another ? undefined : only?.link.subnet);
+  if (reference === undefined) {
+    source.reportKey(path, { cause: `${from} is not on exactly one link`, mend: 'Say which with "link".' });
+    return undefined;
+  }
+  const target = scope.found([...path, 'link'], findLinkTarget(network, reference, from));
+  const payload = hex ?? encodePacket({ command: 'response', version: 2, entries }).toString('hex');
+  return target && { verb: 'inject', from, link: target.link, payload };
+}

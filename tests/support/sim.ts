@@ -1,0 +1,13 @@
+import { SimLab } from '../../orchestrator/runtime/sim/lab.ts';
+import { Runner } from '../../orchestrator/scenario/runner.ts';
+import { topology } from './topology.ts';
+
+/** Runs a topology's text in sim, inside the test's own process. */
+export function simulate(text, { seed = 1, onEvent } = {}) {
+  const { name, network, scenario } = topology(text);
+  const lab = new SimLab({ name, runtime: 'sim', seed, speed: 1 }, network);
+  return new Runner(lab, onEvent ? [{ onEvent }] : []).runScenario(name, scenario);
+}
+
+export const failuresOf = ({ steps }) =>
+  steps.flatMap(({ line, failures = [] }) => failures.map(({ message }) => `line ${line}: ${message}`));
