@@ -15,6 +15,7 @@ const TEST_PACKAGES = {
   script: 'bsdutils',
   setpriv: 'util-linux',
   tcpdump: 'tcpdump',
+  tshark: 'tshark',
 };
 
 const run = execa({ stdio: 'inherit', preferLocal: true, reject: false });

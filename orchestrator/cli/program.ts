@@ -178,6 +178,12 @@ function defineInspection(program: Command): void {
     examples: ['logs a', 'logs a -f'],
     load: async () => (await import('./commands/logs.ts')).logs,
   });
+  define(program, 'status <router>', {
+    summary: "show a router's counters and neighbours",
+    options: [...labOptions(), new Option('--json', 'print JSON')],
+    examples: ['status a'],
+    load: async () => (await import('./commands/status.ts')).status,
+  });
   define(program, 'replay <record>', {
     summary: 'print a recorded run again',
     options: traceOptions(),
@@ -198,7 +204,7 @@ function defineSetup(program: Command): void {
     options: [
       setOption(),
       new Option('--router <name>', "show only this router's table"),
-      new Option('-q, --quiet', 'only validate'),
+      new Option('-q, --quiet', 'only validate and warn'),
     ],
     examples: ['check topologies/square-ecmp.yml', 'check topologies/*.yml --quiet'],
     load: async () => (await import('./commands/check.ts')).check,

@@ -52,6 +52,7 @@ class Agent {
       apply: (fault) => this.fabric.apply(fault),
       send: (sender) => this.fabric.send(sender),
       read: () => this.fabric.read(),
+      status: (router) => this.fabric.router(router).status(),
       ping: (from, address) => this.fabric.ping(from, address),
       history: (router) => this.fabric.router(router).history,
       beginExec: (node) => {

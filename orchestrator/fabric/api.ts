@@ -1,5 +1,6 @@
 // What a command says to the agent inside a real lab.
 
+import type { RouterStatus } from '../../router-image/daemon/observed-engine.ts';
 import type { LabEvent, LabInfo, NodeReading } from '../runtime/lab.ts';
 import type { Fault, Network, Quality, Sender } from '../topology/model.ts';
 import type { Complaint } from '../topology/problem.ts';
@@ -16,6 +17,7 @@ export interface AgentApi {
   apply: (fault: Fault) => Promise<void>;
   send: (sender: Sender) => Promise<void>;
   read: () => Promise<NodeReading[]>;
+  status: (router: string) => Promise<RouterStatus | undefined>;
   ping: (from: string, address: string) => Promise<boolean>;
   /** A router's latest events, oldest first. */
   history: (router: string) => LabEvent[];

@@ -23,10 +23,12 @@ export class Deliveries {
 
   observe(event: LabEvent): void {
     if (event.type === 'received') this.count(event.router, event.source, event.payload, -1);
-    else if (event.type === 'sent' && this.senders.includes(event.router)) this.expect(event.source, event.payload);
+    else if (event.type === 'sent' && this.senders.includes(event.router))
+      this.expect(event.source, event.payload, event.destination);
   }
 
-  expect(source: string, payload: string): void {
+  /** `payload` is as events give it, with passwords hidden. */
+  expect(source: string, payload: string, destination?: string): void {
     const index = indexOf(this.network);
     const from = index.attachmentAt(source);
     if (!from) return;
@@ -36,7 +38,8 @@ export class Deliveries {
       this.patience,
       PATIENCE[quality.loss ? 'lossy' : 'sound'] + transitTime(quality, this.bytes) / this.speed,
     );
-    for (const { node, rip } of reachedFrom(from)) {
+    const addressee = index.attachmentAt(destination ?? '')?.end;
+    for (const { node, rip } of reachedFrom(from).filter((end) => !addressee || end === addressee)) {
       const router = index.routers.get(node);
       if (rip && router && runsRip(router) && !this.senders.includes(node)) this.count(node, source, payload, 1);
     }

@@ -7,6 +7,7 @@ import { ignore } from '../../router-image/shared/errors.ts';
 import { drawSeed, seededRandom } from '../../router-image/shared/random.ts';
 import { followFault } from '../oracle/hearsay.ts';
 import type { LabEvent, LabInfo, NodeReading } from '../runtime/lab.ts';
+import { plainTable } from '../runtime/plain-table.ts';
 import { applyFault } from '../topology/faults.ts';
 import type { Fault, Network, Sender } from '../topology/model.ts';
 import { type Attachment, attachments, indexOf, qualityOf, runsRip } from '../topology/network.ts';
@@ -97,7 +98,7 @@ export class Fabric {
           if (daemon?.silence === undefined) throw error;
           return [];
         });
-        return { node: node.name, ...daemon, forwarding };
+        return { node: node.name, routes: plainTable(this.network, node.name), ...daemon, forwarding };
       },
       AT_ONCE,
     );

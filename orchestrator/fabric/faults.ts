@@ -1,12 +1,13 @@
 // Each fault in real terms. All that is slow is done first, so that the stopwatch starts just before the fault does.
 
+import { hidePasswords } from '../../router-image/rip/packet.ts';
 import type { Fault, Injection, Link, LinkFault, Network, RouterFault } from '../topology/model.ts';
-import { type Attachment, indexOf } from '../topology/network.ts';
+import { type Attachment, indexOf, runsRip } from '../topology/network.ts';
 import type { Deliveries } from './deliveries.ts';
 import type { Fabric } from './fabric.ts';
 import { prepareInjection } from './injector.ts';
 import { type FabricNode, Ip } from './node.ts';
-import { configureEnd, fixedRoutes, setLink } from './wiring.ts';
+import { configureEnd, fixedRouteChanges, setLink } from './wiring.ts';
 
 type Strike = () => Promise<unknown>;
 
@@ -16,6 +17,8 @@ const DEAD_ROUTER = 'priority 1 blackhole';
 export function prepareFault(fabric: Fabric, fault: Fault, after: Network, deliveries: Deliveries): Promise<Strike> {
   if ('targets' in fault) return prepareLinkFault(fabric, fault, after);
   if ('routers' in fault) return prepareRouterFault(fabric, fault, after);
+  if (fault.verb === 'set')
+    return Promise.resolve(() => Promise.all(fault.names.map((name) => fabric.reconfigure(name))));
   if (fault.verb === 'inject') return prepareInject(fabric, fault, deliveries);
   return fault.verb === 'add-network'
     ? prepareAddition(fabric, fault.stub, after)
@@ -33,11 +36,17 @@ async function prepareLinkFault(fabric: Fabric, fault: LinkFault, after: Network
     case 'down':
     case 'up': {
       const state = fault.verb;
-      const commandsFor = (node: string): string[] => [
-        ...ends.filter(({ end }) => end.node === node).map(({ end }) => setLink(end, state)),
-        ...fixedRoutes(after, node),
-      ];
-      return together(nodes.map((node) => prepareIp(fabric.node(node), commandsFor(node))));
+      // The far end of a cable loses and gains its static routes too.
+      const affected = new Set(
+        ends.flatMap(({ link, end }) => (link.ends.length === 2 ? link.ends : [end]).map(({ node }) => node)),
+      );
+      return together(
+        [...affected].map((node) => {
+          const { lose, gain } = fixedRouteChanges(before, after, node);
+          const own = ends.filter(({ end }) => end.node === node).map(({ end }) => setLink(end, state));
+          return prepareIp(fabric.node(node), [...lose, ...own, ...gain]);
+        }),
+      );
     }
     case 'cost':
       return () => Promise.all(nodes.map((node) => fabric.reconfigure(node)));
@@ -68,7 +77,7 @@ function prepareRouterFault(fabric: Fabric, { verb, routers }: RouterFault, afte
         return () => router.kill().then(goDark);
       }
       const revive = await prepareIp(node, hasCrashed ? [`rule delete ${DEAD_ROUTER}`] : []);
-      if (!router.isAlive) await fabric.launch(name, after);
+      if (!router.isAlive && runsRip(indexOf(after).router(name))) await fabric.launch(name, after);
       return () => revive().then(() => router.start());
     }),
   );
@@ -82,7 +91,7 @@ async function prepareInject(
   const source = indexOf(fabric.network).attachmentOn(link, from)?.end.address ?? '';
   const send = await prepareInjection(fabric.node(from), source);
   return () => {
-    deliveries.expect(source, payload);
+    deliveries.expect(source, hidePasswords(Buffer.from(payload, 'hex')).toString('hex'));
     return send(payload);
   };
 }
@@ -92,14 +101,22 @@ async function prepareAddition(fabric: Fabric, stub: Link, after: Network): Prom
   await Promise.all(stub.ends.map(({ node }) => fabric.reconfigure(node, after)));
   return together(
     stub.ends.map((end) =>
-      prepareIp(fabric.node(end.node), [...configureEnd({ link: stub, end }), ...fixedRoutes(after, end.node)]),
+      prepareIp(fabric.node(end.node), [
+        ...configureEnd({ link: stub, end }),
+        ...fixedRouteChanges(fabric.network, after, end.node).gain,
+      ]),
     ),
   );
 }
 
 async function prepareRemoval(fabric: Fabric, stub: Link, after: Network): Promise<Strike> {
   const remove = await together(
-    stub.ends.map((end) => prepareIp(fabric.node(end.node), [`link delete dev ${end.interface}`])),
+    stub.ends.map((end) =>
+      prepareIp(fabric.node(end.node), [
+        ...fixedRouteChanges(fabric.network, after, end.node).lose,
+        `link delete dev ${end.interface}`,
+      ]),
+    ),
   );
   return async () => {
     await remove();

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { narrate } from '../../router-image/daemon/narrate.ts';
-import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
+import type { RouteReport, RouterStatus } from '../../router-image/daemon/observed-engine.ts';
 import { monotonicNow } from '../../router-image/shared/clock.ts';
 import { ignore } from '../../router-image/shared/errors.ts';
 import { ConnectionClosed } from '../../router-image/shared/rpc.ts';
@@ -108,6 +108,13 @@ export class FabricRouter {
       ),
       sleep(ANSWER_PATIENCE, { silence: `it said nothing for ${ANSWER_PATIENCE / 1000}s` }, { signal: timer.signal }),
     ]).finally(() => timer.abort());
+  }
+
+  async status(): Promise<RouterStatus | undefined> {
+    const status = this.daemon?.process.isFrozen === false ? await this.daemon.status() : undefined;
+    for (const each of status?.neighbours ?? [])
+      if (each.lastUpdate !== undefined) each.lastUpdate = this.clock.at(each.lastUpdate);
+    return status;
   }
 
   /** A daemon that is frozen, or dies meanwhile, does not hold up the step: the next check will tell. */

@@ -68,14 +68,28 @@ export function configureNode(network: Network, node: string): string[] {
     'link set dev lo up',
     ...(loopback ? [`address add ${withMask(loopback.address, loopback.subnet)} dev lo`] : []),
     ...index.attachmentsOf(node).flatMap(configureEnd),
-    ...fixedRoutes(network, node),
+    ...fixedRouteChanges(undefined, network, node).gain,
   ];
 }
 
-/** The kernel forgets these when their link is set down, so they are given again whenever one comes up. */
-export const fixedRoutes = (network: Network, node: string): string[] =>
-  fixedRoutesOf(network, node).map(({ prefix, via }) =>
-    via
-      ? `route replace ${prefix} via ${via.gateway} dev ${via.exit.end.interface} onlink proto static`
-      : `route replace blackhole ${prefix} proto static`,
-  );
+/** The commands that drop the fixed routes which a node loses from one state to the next, and that add those it gains. */
+export function fixedRouteChanges(
+  before: Network | undefined,
+  after: Network,
+  node: string,
+): { lose: string[]; gain: string[] } {
+  const specifications = (network: Network | undefined): Set<string> =>
+    new Set(
+      (network ? fixedRoutesOf(network, node) : []).map(({ prefix, via }) =>
+        // `onlink`, for the carrier may come a moment after the command that brings it.
+        via
+          ? `${prefix} via ${via.gateway} dev ${via.exit.end.interface} onlink proto static`
+          : `blackhole ${prefix} proto static`,
+      ),
+    );
+  const [old, current] = [specifications(before), specifications(after)];
+  return {
+    lose: [...old].filter((route) => !current.has(route)).map((route) => `route delete ${route}`),
+    gain: [...current].filter((route) => !old.has(route)).map((route) => `route replace ${route}`),
+  };
+}

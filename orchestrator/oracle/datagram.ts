@@ -1,65 +1,127 @@
-// What a sound router takes from a datagram. It is read afresh from the RFC, not with the daemon's codec.
+// What a sound router takes from a datagram. It is read afresh from the RFCs, not with the daemon's codec.
 
+import { createHash, createHmac } from 'node:crypto';
 import {
   type Address,
-  classfulNetwork,
-  contains,
   formatAddress,
   formatPrefix,
   isBroadcastOf,
   isHostIn,
   isRoutable,
-  lengthOf,
   maskLength,
   networkOf,
-  type Prefix,
   prefix,
   toAddress,
   toPrefix,
 } from '../../router-image/rip/address.ts';
 import type { Hearsay } from '../topology/model.ts';
 import type { Attachment } from '../topology/network.ts';
+import { type Keyring, keyringOf, receiveOf } from '../topology/settings.ts';
+import type { Speaker } from './neighbourhood.ts';
+import { impliedLength } from './policy.ts';
 
-export type Claim = Pick<Hearsay, 'prefix' | 'metric' | 'tag' | 'nextHop'>;
+export interface Reading {
+  /** Of its authentication. */
+  sequence: number | undefined;
+  claims: Pick<Hearsay, 'prefix' | 'metric' | 'tag' | 'nextHop'>[];
+}
 
 const RESPONSE = 2;
 
-/** `at` is the end where it comes in, and `all` every end of that router. */
-export function claimsIn(bytes: Buffer, sender: string, at: Attachment, all: readonly Attachment[]): Claim[] {
-  const count = (bytes.length - 4) / 20;
-  if (!Number.isInteger(count) || count < 1 || count > 25 || bytes[0] !== RESPONSE || bytes.readUInt8(1) < 2) return [];
-  if (bytes.readUInt16BE(4) === 0xffff) return [];
-  const subnet = prefix(at.link.subnet);
+/** Undefined if the whole datagram is dropped. `all` is every end of the listener's router. */
+export function readDatagram(
+  bytes: Buffer,
+  sender: string,
+  listener: Speaker,
+  all: readonly Attachment[],
+): Reading | undefined {
+  const { settings, policy, end } = listener;
+  const version = Math.min(bytes[1] ?? 0, 2);
+  const receives = receiveOf(settings);
+  if (
+    bytes[0] !== RESPONSE ||
+    version === 0 ||
+    (receives !== 'both' && receives !== version) ||
+    settings['demand-circuit']
+  )
+    return undefined;
+  const opened = authenticate(bytes, version, keyringOf(settings));
+  if (!opened || opened.end > 504 || (opened.end - 4) % 20 !== 0) return undefined;
 
-  return Array.from({ length: count }, (_, index) => bytes.subarray(4 + 20 * index)).flatMap((entry) => {
+  const entries = Array.from({ length: (opened.end - opened.start) / 20 }, (_, at) =>
+    bytes.subarray(opened.start + 20 * at),
+  );
+  const spareFields = [
+    bytes.subarray(2, 4),
+    ...entries.flatMap((entry) => [entry.subarray(2, 4), entry.subarray(8, 16)]),
+  ];
+  if (version === 1 && spareFields.some((field) => field.some(Boolean))) return undefined;
+
+  const claims = entries.flatMap((entry) => {
     const [address, mask, nextHop] = [4, 8, 12].map((offset) => toAddress(entry.readUInt32BE(offset))) as [
       Address,
       Address,
       Address,
     ];
     const metric = entry.readUInt32BE(16);
-    const length = mask === 0 ? impliedLength(address, subnet) : maskLength(mask);
+    const length = mask === 0 ? impliedLength(address, policy.subnet) : maskLength(mask);
     if (entry.readUInt16BE(0) !== 2 || metric < 1 || metric > 16 || length === undefined) return [];
 
     const destination = toPrefix(address, length);
     const within = length === 32 ? all.map(({ link }) => prefix(link.subnet)) : [destination];
-    if (length > 0 && (!isRoutable(address) || within.some((each) => isBroadcastOf(each, address)))) return [];
-    const isUsable = isHostIn(subnet, nextHop) && formatAddress(nextHop) !== at.end.address;
+    if (
+      length > 0 &&
+      (!isRoutable(address) ||
+        !isRoutable(networkOf(destination)) ||
+        within.some((each) => isBroadcastOf(each, address)))
+    )
+      return [];
+    const hop =
+      isHostIn(policy.subnet, nextHop) && formatAddress(nextHop) !== end.address ? formatAddress(nextHop) : sender;
     return [
       {
         prefix: formatPrefix(destination),
-        metric,
+        metric: policy.imports(destination, version) ? metric : 16,
         tag: entry.readUInt16BE(2),
-        nextHop: isUsable ? formatAddress(nextHop) : sender,
+        nextHop: hop,
       },
     ];
   });
+  return { sequence: opened.sequence, claims };
 }
 
-/** The mask of an address that came with none, on a link of this subnet (RFC 1058 §3.2). */
-export function impliedLength(address: Address, subnet: Prefix): number {
-  if (address === 0) return 0;
-  const whole = classfulNetwork(address);
-  const candidates = [lengthOf(whole), ...(contains(whole, networkOf(subnet)) ? [lengthOf(subnet)] : [])];
-  return candidates.find((length) => networkOf(toPrefix(address, length)) === address) ?? 32;
+/** Where the route entries lie, if the datagram passes. */
+function authenticate(
+  bytes: Buffer,
+  version: number,
+  keyring: Keyring | undefined,
+): { start: number; end: number; sequence?: number } | undefined {
+  const isAuthenticated = version === 2 && bytes.length >= 24 && bytes.readUInt16BE(4) === 0xffff;
+  if (!keyring) return isAuthenticated ? undefined : { start: 4, end: bytes.length };
+  if (!isAuthenticated) return undefined;
+  const { mode, keys } = keyring;
+  const padded = (secret: string): Buffer => Buffer.concat([Buffer.from(secret)], 16);
+  if (mode === 'password') {
+    const isKnown =
+      bytes.readUInt16BE(6) === 2 && keys.some(({ secret }) => padded(secret).equals(bytes.subarray(8, 24)));
+    return isKnown ? { start: 24, end: bytes.length } : undefined;
+  }
+
+  const end = bytes.readUInt16BE(8);
+  const [signed, digest] = [bytes.subarray(0, end + 4), bytes.subarray(end + 4)];
+  const secret = keys.find(({ id }) => id === bytes[10])?.secret;
+  const isWellFormed =
+    bytes.readUInt16BE(6) === 3 &&
+    end >= 24 &&
+    signed.toString('hex', end) === 'ffff0001' &&
+    [0, 4].includes((bytes[11] ?? 0) - digest.length);
+  if (!isWellFormed || secret === undefined) return undefined;
+  const wanted =
+    mode === 'md5'
+      ? createHash('md5').update(signed).update(padded(secret)).digest()
+      : createHmac(mode.slice(5), secret)
+          .update(signed)
+          .update(Buffer.alloc(digest.length, '878fe1f3', 'hex'))
+          .digest();
+  return wanted.equals(digest) ? { start: 24, end, sequence: bytes.readUInt32BE(12) } : undefined;
 }

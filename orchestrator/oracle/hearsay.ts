@@ -3,9 +3,10 @@
 
 import { applyFault } from '../topology/faults.ts';
 import type { Fault, Hearsay, Injection, Network } from '../topology/model.ts';
-import { indexOf, reachedFrom } from '../topology/network.ts';
+import { indexOf, reachedFrom, settingsAt } from '../topology/network.ts';
 import { timersOf } from '../topology/settings.ts';
-import { claimsIn } from './datagram.ts';
+import { readDatagram } from './datagram.ts';
+import { speakersOf } from './neighbourhood.ts';
 import { rightTables } from './right-tables.ts';
 
 /** The network after a fault at this time, with what its routers still believe. */
@@ -18,7 +19,8 @@ export function followFault(before: Network, fault: Fault, time: number): Networ
   const isInUse = ({ router, link, prefix, metric, nextHop }: Hearsay): boolean => {
     const route = tables.get(router)?.get(prefix);
     const [end] = indexOf(network).endsOf({ link, end: router });
-    return route?.metric === metric + (end?.cost ?? 0) && route.nextHops.includes(nextHop);
+    const offset = end && settingsAt(indexOf(network).router(router), end)?.offset?.in;
+    return route?.metric === metric + (end?.cost ?? 0) + (offset ?? 0) && route.nextHops.includes(nextHop);
   };
   return { ...network, hearsay: hearsay.filter(isInUse) };
 }
@@ -43,11 +45,16 @@ function hear(network: Network, injection: Injection, heardAt: number): Hearsay[
   if (!sender) return network.hearsay ?? [];
   const { link } = sender;
   const from = sender.end.address;
-  const fresh = reachedFrom(sender).flatMap((end) =>
-    claimsIn(Buffer.from(injection.payload, 'hex'), from, { link, end }, index.attachmentsOf(end.node)).map(
-      (claim): Hearsay => ({ ...claim, router: end.node, link: link.subnet, from, heardAt }),
-    ),
-  );
+  const listeners = [...speakersOf(network).values()].flat().filter(({ end }) => reachedFrom(sender).includes(end));
+  const fresh = listeners.flatMap((listener): Hearsay[] => {
+    const router = listener.router.name;
+    const earlier = (network.hearsay ?? []).filter((each) => each.router === router && each.from === from);
+    const reading = readDatagram(Buffer.from(injection.payload, 'hex'), from, listener, index.attachmentsOf(router));
+    // A router keeps a neighbour's sequence number as long as it has a route from it.
+    if (!reading || earlier.some(({ sequence = 0 }) => (reading.sequence ?? Infinity) < sequence)) return [];
+    const claims = reading.claims.map((claim) => ({ ...claim, router, link: link.subnet, from, heardAt }));
+    return [...earlier, ...claims].map((each) => ({ ...each, sequence: reading.sequence }));
+  });
   // A host's later word on a prefix replaces its earlier one.
   const latest = new Map(
     [...(network.hearsay ?? []), ...fresh].map((each) => [`${each.router} ${each.from} ${each.prefix}`, each]),

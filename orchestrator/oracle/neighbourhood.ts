@@ -1,9 +1,11 @@
 // Who can tell whom of a route, in a network as it stands.
 
-import { classfulNetwork, contains, address, lengthOf, type Prefix, prefix } from '../../router-image/rip/address.ts';
+import { address, classfulNetwork, contains, lengthOf, type Prefix, prefix } from '../../router-image/rip/address.ts';
 import type { End, Link, Network, Router } from '../topology/model.ts';
 import { canSend, hasCarrier, indexOf, runsRip, settingsAt } from '../topology/network.ts';
 import type { EndSettings } from '../topology/schema/rip.ts';
+import { keyringOf, receiveOf, sendOf } from '../topology/settings.ts';
+import { Policy } from './policy.ts';
 
 /** A router's end of a working link, on which it runs RIP. */
 export interface Speaker {
@@ -11,8 +13,7 @@ export interface Speaker {
   link: Link;
   end: End;
   settings: EndSettings;
-  /** What it sends in place of the prefixes inside them. */
-  summaries: Prefix[];
+  policy: Policy;
   audience: Speaker[];
 }
 
@@ -26,25 +27,55 @@ export function speakersOf(network: Network): Map<Router, Speaker[]> {
   return byRouter;
 }
 
-const hears = (listener: Speaker, speaker: Speaker): boolean =>
-  listener !== speaker && !speaker.settings.passive && canSend(speaker);
+function hears(listener: Speaker, speaker: Speaker): boolean {
+  if (listener === speaker || !canSend(speaker) || !addresses(speaker, listener.end)) return false;
+  if (misunderstanding(speaker.settings, listener.settings)) return false;
+  // A demand circuit's updates follow only once its flush is acknowledged.
+  return (
+    !speaker.settings['demand-circuit'] ||
+    (canSend(listener) && addresses(listener, speaker.end) && !misunderstanding(listener.settings, speaker.settings))
+  );
+}
+
+const addresses = ({ settings }: Speaker, end: End): boolean =>
+  sendOf(settings) !== 'none' && (!settings.passive || (settings.neighbors ?? []).includes(end.address));
+
+/** Why a listener would drop what a speaker sends, if it would. */
+export function misunderstanding(
+  speaker: EndSettings,
+  listener: EndSettings,
+): 'version' | 'authentication' | 'demand-circuit' | undefined {
+  const receives = receiveOf(listener);
+  if (receives !== 'both' && receives !== (sendOf(speaker) === 1 ? 1 : 2)) return 'version';
+  const [signs, verifies] = [keyringOf(speaker), keyringOf(listener)];
+  const key = signs?.keys[0];
+  const knowsKey = verifies?.keys.some(
+    ({ id, secret }) => secret === key?.secret && (id === key.id || verifies.mode === 'password'),
+  );
+  if (signs?.mode !== verifies?.mode || knowsKey === false) return 'authentication';
+  return !speaker['demand-circuit'] === !listener['demand-circuit'] ? undefined : 'demand-circuit';
+}
 
 function ownSpeakers(network: Network, router: Router): Speaker[] {
-  const speakers = indexOf(network)
-    .attachmentsOf(router.name)
-    .filter(hasCarrier)
-    .flatMap(({ link, end }): Speaker[] => {
-      const settings = settingsAt(router, end);
-      return settings ? [{ router, link, end, settings, summaries: [], audience: [] }] : [];
+  const working = indexOf(network).attachmentsOf(router.name).filter(hasCarrier);
+  const subnetted = (attached: typeof working): Prefix[] =>
+    [...attached.map(({ link }) => link), ...(router.loopback ? [router.loopback] : [])].flatMap(({ subnet }) => {
+      const whole = classfulNetwork(address(subnet.slice(0, subnet.indexOf('/'))));
+      return lengthOf(prefix(subnet)) > lengthOf(whole) ? [whole] : [];
     });
-  const subnets = speakers.map(({ link, end }) => ({ subnet: link.subnet, address: end.address }));
-  const subnetted = [...subnets, ...(router.loopback ? [router.loopback] : [])].flatMap((each) => {
-    const whole = classfulNetwork(address(each.address));
-    return lengthOf(prefix(each.subnet)) > lengthOf(whole) ? [whole] : [];
+  const inside = new Set(subnetted(working));
+  const advertisedInside = [...new Set(subnetted(working.filter(({ end }) => end.rip)))];
+
+  return working.flatMap(({ link, end }): Speaker[] => {
+    const settings = settingsAt(router, end);
+    if (!settings) return [];
+    const subnet = prefix(link.subnet);
+    const hasNeighbours = settings.neighbors?.some((each) => each !== end.address && contains(subnet, address(each)));
+    const summarises = sendOf(settings) !== 'none' && sendOf(settings) !== 1 && (!settings.passive || hasNeighbours);
+    const borders = settings['auto-summary']
+      ? advertisedInside.filter((whole) => !contains(whole, address(end.address)))
+      : [];
+    const summaries = summarises ? [...(settings.summary ?? []).map(prefix), ...borders] : [];
+    return [{ router, link, end, settings, policy: new Policy(settings, subnet, summaries, inside), audience: [] }];
   });
-  for (const speaker of speakers) {
-    if (!speaker.settings['auto-summary'] || speaker.settings.passive) continue;
-    speaker.summaries = [...new Set(subnetted)].filter((whole) => !contains(whole, address(speaker.end.address)));
-  }
-  return speakers;
 }

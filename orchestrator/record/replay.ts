@@ -1,6 +1,6 @@
-import { followFault } from '../oracle/hearsay.ts';
 import type { RunListener } from '../scenario/runner.ts';
 import type { StepResult } from '../scenario/result.ts';
+import { applyFault } from '../topology/faults.ts';
 import type { Network } from '../topology/model.ts';
 import type { RunHeader } from './format.ts';
 import { readRecord } from './reader.ts';
@@ -32,7 +32,7 @@ export async function* replayRecord(
       current.run.steps.push(line);
       for (const listener of current.listeners) listener.onStepEnd?.(line, current.network);
     } else {
-      if (line.type === 'fault') current.network = followFault(current.network, line.fault, line.time);
+      if (line.type === 'fault') current.network = applyFault(current.network, line.fault);
       for (const listener of current.listeners) listener.onEvent?.(line, current.network);
     }
   }

@@ -1,4 +1,5 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { hidePasswords } from '../../router-image/rip/packet.ts';
 import { messageOf } from '../../router-image/shared/errors.ts';
 import { MachineError } from '../errors.ts';
 import { packageVersion } from '../package-files.ts';
@@ -8,6 +9,12 @@ import type { Topology } from '../topology/model.ts';
 import { FORMAT, type RecordLine, VERSION } from './format.ts';
 
 const BUFFER_CHARACTERS = 2 ** 16;
+
+function withoutSecrets(key: string, value: unknown): unknown {
+  if (typeof value !== 'string') return value;
+  if (key === 'payload') return hidePasswords(Buffer.from(value, 'hex')).toString('hex');
+  return key === 'secret' ? '(hidden)' : value;
+}
 
 /** Writes runs as they go. Lines wait only for the end of the present turn, so even a killed run leaves its record. */
 export class RecordWriter {
@@ -54,7 +61,7 @@ export class RecordWriter {
 
   private write(line: RecordLine): void {
     if (this.buffer === '') setImmediate(() => this.flush());
-    this.buffer += `${JSON.stringify(line)}\n`;
+    this.buffer += `${JSON.stringify(line, line.type === 'run' || line.type === 'fault' ? withoutSecrets : undefined)}\n`;
     if (this.buffer.length > BUFFER_CHARACTERS) this.flush();
   }
 

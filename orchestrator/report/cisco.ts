@@ -66,6 +66,7 @@ function showRow({ prefix, code, details }: Row, indent: number, shown: string):
 function rowsOf(network: Network, router: string, route: RouteReport, now: number): Row[] {
   const { prefix, source, metric, nextHops } = route;
   if (metric >= INFINITY) return [{ prefix, code: 'R', details: ['is possibly down'] }];
+  if (source === 'default') return [];
   if (source === 'connected') {
     const details = [`is directly connected, ${route.interface ?? ''}`];
     const index = indexOf(network);

@@ -1,7 +1,7 @@
 // What `ripbed check` shows: the addresses that a file gets, and the tables that its routers should reach.
 
 import type { RightTable } from '../oracle/right-tables.ts';
-import { describeChoice } from '../scenario/describe.ts';
+import { describeChoice, describeRightRoute } from '../scenario/describe.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf, withMask } from '../topology/network.ts';
 import { inAddressOrder, meaningOf } from './routes.ts';
@@ -36,7 +36,9 @@ export function addressTable(network: Network, { dim }: Colours): string[] {
 export function rightTable(network: Network, router: string, table: RightTable, { bold, dim }: Colours): string[] {
   const rows = inAddressOrder([...table].map(([prefix, route]) => ({ prefix, route }))).map(({ prefix, route }) => {
     const isLearned = route.source === 'rip';
-    const way = isLearned ? describeChoice(network, route) : dim(route.source);
+    const way = isLearned
+      ? describeChoice(network, route)
+      : dim(route.source === 'connected' ? route.source : describeRightRoute(network, route));
     return [prefix, meaningOf(network, prefix), String(route.metric), isLearned ? String(route.metric - 1) : '', way];
   });
   return [

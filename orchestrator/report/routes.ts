@@ -38,6 +38,14 @@ export function meaningOf(network: Network, prefix: string): string {
   return index.loopbackOwner(prefix) ?? (link && link.name !== prefix ? link.name : '');
 }
 
+const WITHOUT_NEXT_HOP = {
+  connected: 'connected',
+  static: 'static, discards',
+  summary: 'summary, discards',
+  default: 'only advertised',
+  rip: '',
+};
+
 export function routeTable(
   network: Network,
   router: string,
@@ -50,10 +58,8 @@ export function routeTable(
       `${hop.router ?? ''} (${hop.address})`.trim(),
       hop.interface,
     ]);
-    const kind = isPoisoned
-      ? red('poisoned')
-      : dim(route.source === 'connected' ? 'connected' : `${route.source}, discards`);
-    const hops = isPoisoned || route.source !== 'rip' ? '' : String(route.metric - 1);
+    const kind = isPoisoned ? red('poisoned') : dim(WITHOUT_NEXT_HOP[route.source]);
+    const hops = isPoisoned || !first ? '' : route.source === 'static' ? dim('static') : String(route.metric - 1);
     return [
       [
         route.prefix,

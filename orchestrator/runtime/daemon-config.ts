@@ -14,6 +14,7 @@ export function daemonConfig(network: Network, name: string, speed: number): Rec
     .flatMap(({ end }) => (end.rip ? [[end.interface, { ...end.rip, cost: end.cost }] as const] : []));
   return {
     rip: { ...router.rip, timers: Object.fromEntries(timers) },
+    static: router.static ?? [],
     interfaces: { ...(router.loopback && { lo: {} }), ...Object.fromEntries(interfaces) },
   };
 }

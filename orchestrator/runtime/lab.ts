@@ -1,6 +1,6 @@
 // What a scenario can do with a lab, whatever runs it. Every time is on the scenario's clock, in milliseconds.
 
-import type { RouteReport, RouterEvent } from '../../router-image/daemon/observed-engine.ts';
+import type { RouteReport, RouterEvent, RouterStatus } from '../../router-image/daemon/observed-engine.ts';
 import type { Fault, Network, Sender } from '../topology/model.ts';
 
 export const RUNTIMES = ['docker', 'netns', 'sim'] as const;
@@ -23,6 +23,8 @@ export interface Lab {
   send(sender: Sender): Promise<void>;
   /** Asks every daemon and every kernel afresh. */
   read(): Promise<NodeReading[]>;
+  /** Undefined if the router's daemon does not answer. */
+  status(router: string): Promise<RouterStatus | undefined>;
   ping(from: string, address: string): Promise<boolean>;
   close(): Promise<void>;
 }

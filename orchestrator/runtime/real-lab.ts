@@ -1,3 +1,4 @@
+import type { RouterStatus } from '../../router-image/daemon/observed-engine.ts';
 import { LONGEST_TIMEOUT } from '../../router-image/shared/clock.ts';
 import { ignore, messageOf } from '../../router-image/shared/errors.ts';
 import { ConnectionClosed, RpcClient, type Wire } from '../../router-image/shared/rpc.ts';
@@ -149,6 +150,10 @@ export class RealLab implements NamedLab {
 
   ping(from: string, address: string): Promise<boolean> {
     return this.call('ping', from, address);
+  }
+
+  status(router: string): Promise<RouterStatus | undefined> {
+    return this.call('status', router);
   }
 
   history(router: string): Promise<LabEvent[]> {

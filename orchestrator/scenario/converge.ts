@@ -1,3 +1,4 @@
+import type { Timers } from '../../router-image/rip/config.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
 import type { Lab } from '../runtime/lab.ts';
 import type { Converge, Network } from '../topology/model.ts';
@@ -14,27 +15,42 @@ const DEFAULT_HOLD = 200;
 const REREAD_INTERVAL = 200;
 const FAILURES_PER_ROUTER = 20;
 
+function longestTimers({ routers }: Network): { round: number; timeout: number; holddown: number } {
+  const timers = routers.map(({ rip }) => timersOf(rip));
+  const longest = (time: (each: Timers) => number): number => Math.max(...timers.map(time));
+  return {
+    round: longest(({ update, jitter }) => update + jitter),
+    timeout: longest(({ timeout }) => timeout),
+    holddown: longest(({ holddown }) => holddown),
+  };
+}
+
 /**
- * The slowest that RIP can rightly be: a route times out, then its metric climbs by one with each update.
+ * The slowest that RIP can rightly be: a route times out, then its metric climbs by one with each update and hold-down.
  * Under simple split horizon a router may fall silent on a route, and then each step can take a timeout too.
  */
-export function defaultDeadline({ routers, links }: Network): number {
-  const timers = routers.map(({ rip }) => timersOf(rip));
-  const round = Math.max(...timers.map(({ update, jitter }) => update + jitter));
-  const timeout = Math.max(...timers.map((each) => each.timeout));
-  const fallsSilent = [...routers, ...links.flatMap(({ ends }) => ends)].some(
+function defaultDeadline(network: Network): number {
+  const { round, timeout, holddown } = longestTimers(network);
+  const fallsSilent = [...network.routers, ...network.links.flatMap(({ ends }) => ends)].some(
     ({ rip }) => rip && rip['split-horizon'] === 'simple',
   );
-  return timeout + INFINITY * (round + (fallsSilent ? timeout : 0));
+  return timeout + INFINITY * (round + holddown + (fallsSilent ? timeout : 0));
+}
+
+/** After this long without a change, no timer is left to cause one. */
+function quietTime(network: Network): number {
+  const { round, timeout, holddown } = longestTimers(network);
+  return network.routers.every(({ rip }) => rip.updates === 'manual') ? 0 : timeout + holddown + round;
 }
 
 export async function converge(lab: Lab, watch: Watch, step: Converge): Promise<Outcome> {
   const within = step.within ?? defaultDeadline(lab.network);
   const deadline = lab.now() + within;
-  watch.startJudging();
+  const { open } = watch.startJudging();
+  const hold = Math.max(step.hold ?? DEFAULT_HOLD, open ? quietTime(lab.network) : 0);
   const { rounds, isStuck } = (await sendInRounds(lab, watch, deadline)) ?? {};
-  const wrong = await settle(lab, watch, isStuck ? lab.now() : deadline, step.hold ?? DEFAULT_HOLD);
-  const report = { ...(rounds !== undefined && { rounds }), ...watch.stopJudging() };
+  const wrong = await settle(lab, watch, isStuck ? lab.now() : deadline, hold);
+  const report = { ...(rounds !== undefined && { rounds }), ...(open && { exact: false }), ...watch.stopJudging() };
   if (watch.deaths.length > 0) return { ok: false };
   if (wrong) {
     const limit = isStuck
@@ -50,11 +66,22 @@ export async function converge(lab: Lab, watch: Watch, step: Converge): Promise<
       mismatch('the convergence time', `at least ${formatDuration(step.atLeast)}`, formatDuration(convergenceMs)),
     );
   }
-  const warnings =
-    convergenceMs > within
+  const warnings = [
+    ...(convergenceMs > within
       ? ['that is longer than the deadline, which counts only from the start of this step']
-      : undefined;
-  return { ...verdictOn(failures), ...(warnings && { warnings }), convergenceMs: rounded(convergenceMs), ...report };
+      : []),
+    ...(open
+      ? [
+          `not exact, for there is more than one stable outcome: ${open.why}. Those routes were only seen to be quiet for ${formatDuration(hold)}.`,
+        ]
+      : []),
+  ];
+  return {
+    ...verdictOn(failures),
+    ...(warnings.length > 0 && { warnings }),
+    convergenceMs: rounded(convergenceMs),
+    ...report,
+  };
 }
 
 function loopFailures(network: Network, { loops, countsToInfinity }: JourneyReport): Failure[] {

@@ -27,11 +27,19 @@ export const describeHops = (network: Network, addresses: readonly string[], con
 
 export const describeMetric = (metric: number): string => `metric ${metric} (${count(metric - 1, 'hop')})`;
 
+export const describeStatic = (network: Network, gateways: readonly string[]): string =>
+  `static, ${gateways.length > 0 ? describeHops(network, gateways) : 'discards'}`;
+
 export function describeRoute(network: Network, route: RouteReport | undefined): string {
   if (!route) return 'no route';
   if (route.metric >= INFINITY) return 'poisoned (metric 16)';
   if (route.source === 'connected') return `connected, metric ${route.metric}`;
-  if (route.source === 'summary') return 'its own summary';
+  if (route.source === 'summary' || route.source === 'default') return `its own ${route.source}`;
+  if (route.source === 'static')
+    return describeStatic(
+      network,
+      route.nextHops.map(({ address }) => address),
+    );
   const way = describeHops(
     network,
     route.nextHops.map(({ address }) => address),
@@ -42,7 +50,8 @@ export function describeRoute(network: Network, route: RouteReport | undefined):
 export function describeRightRoute(network: Network, right: RightRoute | undefined): string {
   if (!right) return 'no route';
   if (right.source === 'connected') return `connected, metric ${right.metric}`;
-  if (right.source === 'summary') return 'its own summary';
+  if (right.source === 'summary' || right.source === 'default') return `its own ${right.source}`;
+  if (right.source === 'static') return describeStatic(network, right.nextHops);
   return `${describeChoice(network, right)}, ${describeMetric(right.metric)}`;
 }
 
@@ -87,6 +96,9 @@ export function describeAction(network: Network, action: Action): string {
     case 'add-network':
     case 'remove-network':
       return `${action.verb} ${action.stub.subnet} at ${action.stub.ends[0]?.node ?? ''}`;
+    case 'set':
+      // The values may be secret.
+      return `set ${Object.keys(action.rip).join(', ')} at ${action.names.join(', ')}${action.link === undefined ? '' : ` on ${linkName(action.link)}`}`;
     case 'inject':
       return `inject from ${action.from}`;
     case 'send':

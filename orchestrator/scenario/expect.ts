@@ -67,8 +67,8 @@ class Checker {
 
   private route(router: string, prefix: string, want: Want, wanted: string): Failure[] {
     const route = this.tables.routes.get(router)?.get(prefix);
-    // A summary's own discard route leads nowhere, so it counts as no route.
-    const failure = this.satisfies(route?.source === 'summary' ? undefined : route, want)
+    // A router's own summary, or the default route that it only advertises, leads nowhere and counts as no route.
+    const failure = this.satisfies(route?.source === 'summary' || route?.source === 'default' ? undefined : route, want)
       ? kernelFailure(this.network, this.tables, router, prefix)
       : routeFailure(this.network, router, prefix, wanted, route);
     return failure ? [failure] : [];

@@ -2,7 +2,7 @@
 
 import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
-import { type RightRoute, type RightTables, rightTables } from '../oracle/right-tables.ts';
+import { type Outcome, outcomeOf, type RightRoute, type RightTables } from '../oracle/right-tables.ts';
 import type { Network } from '../topology/model.ts';
 import { describeForwarding, describePrefix, describeRightRoute, describeRoute } from './describe.ts';
 import { type Failure, mismatch } from './result.ts';
@@ -10,16 +10,19 @@ import type { Tables } from './tables.ts';
 
 export class Judge {
   readonly right: RightTables;
+  readonly open: Outcome['open'];
 
   constructor(readonly network: Network) {
-    this.right = rightTables(network);
+    ({ tables: this.right, open: this.open } = outcomeOf(network));
   }
 
   isRight(tables: Tables, router: string, prefix: string): boolean {
     const right = this.right.get(router);
     if (!right) return true;
     const route = tables.routes.get(router)?.get(prefix);
-    return matches(route, right.get(prefix)) && kernelAgrees(route, tables.forwarding.get(router)?.get(prefix));
+    return (
+      this.allows(route, right.get(prefix), prefix) && kernelAgrees(route, tables.forwarding.get(router)?.get(prefix))
+    );
   }
 
   wrongPrefixes(tables: Tables, router: string): string[] {
@@ -28,13 +31,18 @@ export class Judge {
     return [...prefixes].filter((prefix) => !this.isRight(tables, router, prefix));
   }
 
+  private allows(route: RouteReport | undefined, right: RightRoute | undefined, prefix: string): boolean {
+    return matches(route, right) || this.open?.has(prefix) === true;
+  }
+
   failures(tables: Tables): Failure[] {
     return [...this.right].flatMap(([router, right]): Failure[] => {
       const silence = silenceOf(tables, router);
       if (silence) return [silence];
       return this.wrongPrefixes(tables, router).flatMap((prefix) => {
         const route = tables.routes.get(router)?.get(prefix);
-        if (matches(route, right.get(prefix))) return kernelFailure(this.network, tables, router, prefix) ?? [];
+        if (this.allows(route, right.get(prefix), prefix))
+          return kernelFailure(this.network, tables, router, prefix) ?? [];
         const wanted = describeRightRoute(this.network, right.get(prefix));
         return routeFailure(this.network, router, prefix, wanted, route);
       });
@@ -84,7 +92,9 @@ function matches(held: RouteReport | undefined, right: RightRoute | undefined): 
 
 function forwardingFor(held: RouteReport | undefined): string[] | undefined {
   const route = usable(held);
-  return route?.source === 'connected' ? undefined : route?.nextHops.map(({ address }) => address);
+  return route?.source === 'connected' || route?.source === 'default'
+    ? undefined
+    : route?.nextHops.map(({ address }) => address);
 }
 
 function kernelAgrees(route: RouteReport | undefined, inKernel: readonly string[] | undefined): boolean {

@@ -50,6 +50,8 @@ export interface Outcome extends Partial<JourneyReport> {
   ok: boolean;
   convergenceMs?: number;
   rounds?: number;
+  /** False if there is more than one stable outcome, so that some routes were only seen to come to rest. */
+  exact?: boolean;
   checks?: number;
   warnings?: string[];
   failures?: Failure[];

@@ -27,13 +27,15 @@ export async function sendInRounds(lab: Lab, watch: Watch, deadline: number): Pr
     link.ends.some((end) => (qualityOf({ link, end }).loss ?? 0) % 100 > 0),
   );
   const pause = isMixed ? Math.min(...running.map(({ rip }) => timersOf(rip).update)) : 0;
-  const isOver = async (): Promise<boolean> =>
+  // Where more than one outcome is right, the rounds go on until one changes nothing.
+  const mustRest = watch.startJudging().open !== undefined && !isMixed;
+  const isOver = async (idle: number): Promise<boolean> =>
     watch.deaths.length > 0 ||
-    watch.startJudging().failures(new Tables(await lab.read())).length === 0 ||
+    ((idle > 0 || !mustRest) && watch.startJudging().failures(new Tables(await lab.read())).length === 0) ||
     lab.now() >= deadline;
 
   let rounds = 0;
-  for (let idle = 0; !(await isOver()); rounds++) {
+  for (let idle = 0; !(await isOver(idle)); rounds++) {
     if (!isMixed && (idle >= IDLE_ROUNDS[isLossy ? 'lossy' : 'sound'] || rounds >= MOST_ROUNDS))
       return { rounds, isStuck: true };
     const changes = watch.routeChanges;

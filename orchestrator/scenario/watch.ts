@@ -142,6 +142,9 @@ export class Watch {
     if (!judge.isRight(this.tables, router, prefix)) {
       wrong.set(router, (prefixes ?? new Set<string>()).add(prefix));
       this.rightSince = undefined;
+    } else if (wrong.size === 0 && judge.open?.has(prefix)) {
+      // All that can be asked of such a route is that it comes to rest.
+      this.rightSince = this.latest;
     } else if (prefixes?.delete(prefix) && prefixes.size === 0) {
       wrong.delete(router);
       if (wrong.size === 0) this.rightSince = this.latest;

@@ -1,7 +1,8 @@
 // How a fault changes a network. The network that is given stays as it is, and comes back if a link is already so.
 
-import type { End, Fault, LinkFault, Network, Router, RouterFault } from './model.ts';
-import { indexOf } from './network.ts';
+import type { End, Fault, LinkFault, Network, Reconfiguration, Router, RouterFault } from './model.ts';
+import { indexOf, qualityOf } from './network.ts';
+import { mergeSettings } from './settings.ts';
 
 export function applyFault(network: Network, fault: Fault): Network {
   if ('targets' in fault) {
@@ -22,13 +23,39 @@ export function applyFault(network: Network, fault: Fault): Network {
       return { ...network, links: network.links.filter(({ subnet }) => subnet !== fault.stub.subnet) };
     case 'inject':
       return network;
+    case 'set':
+      return reconfigure(network, fault);
     default: {
       const change = (router: Router): Router =>
-        fault.routers.includes(router.name) ? { ...router, halted: haltedAfter(router, fault) } : router;
+        fault.routers.includes(router.name)
+          ? {
+              ...router,
+              halted: haltedAfter(router, fault),
+              ...(fault.verb === 'stop' && mayGoUnheard(network, router) && { hasLooseEnds: true }),
+            }
+          : router;
       return { ...network, routers: network.routers.map(change) };
     }
   }
 }
+
+function reconfigure(network: Network, { names, link: subnet, rip }: Reconfiguration): Network {
+  const changeRouter = (router: Router): Router =>
+    names.includes(router.name)
+      ? { ...router, rip: subnet === undefined ? mergeSettings(router.rip, rip) : router.rip, hasLooseEnds: true }
+      : router;
+  const changeEnd = (end: End): End =>
+    names.includes(end.node) ? { ...end, rip: mergeSettings(end.rip || {}, rip) } : end;
+  const links = network.links.map((link) =>
+    link.subnet === subnet ? { ...link, ends: link.ends.map(changeEnd) } : link,
+  );
+  return { ...network, routers: network.routers.map(changeRouter), links };
+}
+
+const mayGoUnheard = (network: Network, { name }: Router): boolean =>
+  indexOf(network)
+    .attachmentsOf(name)
+    .some((each) => qualityOf(each).loss);
 
 function changeOf(end: End, fault: LinkFault): Partial<End> {
   switch (fault.verb) {

@@ -11,6 +11,7 @@ import type { Host, Link, Network, Topology } from './model.ts';
 import { AddressPlan } from './resolve/address-plan.ts';
 import { LinkResolver } from './resolve/links.ts';
 import { type Nodes, resolveNodes } from './resolve/routers.ts';
+import { reportConflicts, resolveStatics } from './resolve/routing.ts';
 import { resolveScenario } from './resolve/scenario.ts';
 import { topologyFile } from './schema/file.ts';
 import type { RouterSettings } from './schema/rip.ts';
@@ -36,7 +37,16 @@ export function parseTopology(text: string, file: string, { rip = {} }: LoadOpti
   );
   const nodes = resolveNodes(source, given, plan, rip);
   const links = new LinkResolver(source, nodes, plan, rip).resolve(given.links ?? []);
-  const network: Network = { routers: nodes.routers, hosts: resolveHosts(nodes, links), links };
+  const wired: Network = { routers: nodes.routers, hosts: resolveHosts(nodes, links), links };
+  const routers = nodes.routers.map((router) => {
+    const declaration = nodes.declarations.get(router.name);
+    if (!declaration) return router;
+    reportConflicts(source, wired, router, declaration, rip);
+    return declaration.statics.length > 0
+      ? { ...router, static: resolveStatics(source, wired, router, declaration) }
+      : router;
+  });
+  const network = { ...wired, routers };
   const scenario = resolveScenario(source, given.scenario?.length ? given.scenario : [{ converge: null }], network);
   if (source.problems.length > 0) throw source.error();
 

@@ -30,15 +30,30 @@ export interface Hearsay {
   tag: number;
   nextHop: string;
   heardAt: number;
+  /** The host's latest, if it authenticates. */
+  sequence?: number;
+}
+
+export const DAEMONS = ['ripbed', 'none'] as const;
+export type DaemonName = (typeof DAEMONS)[number];
+
+export interface StaticRoute {
+  to: string;
+  via?: string;
 }
 
 export interface Router {
   name: string;
+  /** Left out for ripbed's own. */
+  daemon?: DaemonName;
+  static?: StaticRoute[];
   loopback?: { address: string; subnet: string };
   /** Only what the file sets. */
   rip: RouterSettings;
   /** Set while its daemon does not run. A crashed router forwards nothing either. */
   halted?: 'stopped' | 'crashed';
+  /** It changed its settings, or stopped unheard, so a demand circuit may hold routes that it no longer stands by. */
+  hasLooseEnds?: boolean;
 }
 
 export interface Host {
@@ -102,7 +117,15 @@ export interface Injection {
   payload: string;
 }
 
-export type Fault = LinkFault | RouterFault | Injection | { verb: 'add-network' | 'remove-network'; stub: Link };
+export interface Reconfiguration {
+  verb: 'set';
+  names: string[];
+  link?: string;
+  rip: RouterSettings;
+}
+
+export type Fault =
+  LinkFault | RouterFault | Injection | Reconfiguration | { verb: 'add-network' | 'remove-network'; stub: Link };
 
 /** A router, and the one link to send on if not all. */
 export interface Sender {

@@ -1,7 +1,9 @@
 // Questions about a network. A Network is never changed in place.
 
+import { address, contains, prefix } from '../../router-image/rip/address.ts';
 import type { End, Link, LinkTarget, Network, Quality, Router } from './model.ts';
-import type { EndSettings } from './schema/rip.ts';
+import type { RouterSettings } from './schema/rip.ts';
+import { mergeSettings } from './settings.ts';
 
 export interface Attachment {
   link: Link;
@@ -97,8 +99,8 @@ export const hasCarrier = ({ link, end }: Attachment): boolean =>
   link.ends.length === 2 ? link.ends.every(({ down }) => !down) : !end.down;
 
 /** A router's settings as they apply on one of its ends, or undefined where it runs no RIP. */
-export const settingsAt = (router: Router, end: End): EndSettings | undefined =>
-  end.rip === false ? undefined : { ...router.rip, ...end.rip };
+export const settingsAt = (router: Router, end: End): RouterSettings | undefined =>
+  end.rip === false ? undefined : mergeSettings<RouterSettings>(router.rip, end.rip);
 
 /** Of what this end sends. A cut is a loss of everything. */
 export const qualityOf = ({ link, end }: Attachment): Quality => ({
@@ -115,7 +117,7 @@ export const canSend = (attachment: Attachment): boolean =>
 export const reachedFrom = (from: Attachment): End[] =>
   canSend(from) ? from.link.ends.filter((end) => end !== from.end && !end.down) : [];
 
-export const runsRip = (router: Router): boolean => router.halted === undefined;
+export const runsRip = (router: Router): boolean => router.halted === undefined && router.daemon !== 'none';
 
 export const withMask = (address: string, subnet: string): string => address + subnet.slice(subnet.indexOf('/'));
 
@@ -128,10 +130,18 @@ export interface FixedRoute {
   via?: { gateway: string; exit: Attachment };
 }
 
-/** A host's default route, unless its link is set down. */
+/** A host's default route or a router's static ones, those whose link works. */
 export function fixedRoutesOf(network: Network, node: string): FixedRoute[] {
   const index = indexOf(network);
   const gateway = index.routers.has(node) ? undefined : network.hosts.find(({ name }) => name === node)?.gateway;
-  const exit = index.attachmentOn(index.attachmentAt(gateway ?? '')?.link.subnet ?? '', node);
-  return gateway !== undefined && exit && !exit.end.down ? [{ prefix: '0.0.0.0/0', via: { gateway, exit } }] : [];
+  const wanted = gateway === undefined ? (index.routers.get(node)?.static ?? []) : [{ to: '0.0.0.0/0', via: gateway }];
+  const exits = index
+    .attachmentsOf(node)
+    .filter(hasCarrier)
+    .map((exit) => ({ exit, subnet: prefix(exit.link.subnet) }));
+  return wanted.flatMap(({ to, via }) => {
+    if (via === undefined) return [{ prefix: to }];
+    const exit = exits.find(({ subnet }) => contains(subnet, address(via)))?.exit;
+    return exit ? [{ prefix: to, via: { gateway: via, exit } }] : [];
+  });
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.ts';
 import { quote } from '../words.ts';
-import { TopologyError } from './problem.ts';
+import { hideSecrets, TopologyError } from './problem.ts';
 import { type RouterSettings, routerSettings } from './schema/rip.ts';
 import { mergeSettings } from './settings.ts';
 import { Source } from './yaml/source.ts';
@@ -8,13 +8,16 @@ import { validate } from './yaml/validate.ts';
 
 /** Reads assignments such as `rip.timers.update=5s`, whose values are YAML. */
 export function parseOverrides(assignments: readonly string[]): RouterSettings {
-  return assignments.map(parseOverride).reduce(mergeSettings, {});
+  return assignments.map(parseOverride).reduce<RouterSettings>(mergeSettings, {});
 }
 
 function parseOverride(assignment: string): RouterSettings {
   const [, keys, value] = /^rip((?:\.[\w-]+)+)=(.+)$/.exec(assignment) ?? [];
   if (keys === undefined || value === undefined) {
-    throw new InputError(`${quote(assignment)} is not a setting`, 'Write rip.KEY=VALUE, as in rip.split-horizon=none.');
+    throw new InputError(
+      `${quote(hideSecrets(assignment))} is not a setting`,
+      'Write rip.KEY=VALUE, as in rip.split-horizon=none.',
+    );
   }
   const nested = keys
     .slice(1)
@@ -27,6 +30,6 @@ function parseOverride(assignment: string): RouterSettings {
     return settings;
   } catch (error) {
     const problem = error instanceof TopologyError ? error.problems[0] : undefined;
-    throw problem ? new InputError(`in ${quote(assignment)}: ${problem.cause}`, problem.mend) : error;
+    throw problem ? new InputError(`in ${quote(hideSecrets(assignment))}: ${problem.cause}`, problem.mend) : error;
   }
 }

@@ -34,10 +34,17 @@ export class TopologyError extends InputError {
 
 const EXCERPT_WIDTH = 110;
 
+/** Also under a key that is only like `secret`, since this is for lines with mistakes in them. */
+export const hideSecrets = (line: string): string =>
+  line.replaceAll(
+    /(\b(?:sec\w*|pass(?:word|wd|phrase)|key|auth)["']?\s*[:=] *)("(?:\\.|[^"])*"?|'(?:''|[^'])*'?|[^\s{[][^,}]*)/gi,
+    (_, key: string, value: string) => key + '*'.repeat(value.length),
+  );
+
 export function showProblem(file: string, lines: readonly string[], problem: Problem): string {
   const { line, column, length, cause, mend } = problem;
   const from = column > EXCERPT_WIDTH - 20 ? column - 40 : 0;
-  const excerpt = printable((lines[line - 1] ?? '').slice(from, from + EXCERPT_WIDTH));
+  const excerpt = printable(hideSecrets(lines[line - 1] ?? '').slice(from, from + EXCERPT_WIDTH));
   const indent = column - 1 - from;
   const marker = ' '.repeat(indent) + '^'.repeat(Math.max(1, Math.min(length, excerpt.length - indent)));
   const gutter = ' '.repeat(String(line).length);

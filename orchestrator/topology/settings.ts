@@ -1,11 +1,24 @@
-import { DEFAULT_MAX_PATHS, DEFAULT_TIMERS, defaultJitter, type Timers } from '../../router-image/rip/config.ts';
-import { formatDuration } from '../words.ts';
-import type { Complaint } from './problem.ts';
-import type { RouterSettings } from './schema/rip.ts';
+// What RIP settings come to, with their defaults.
 
-export function mergeSettings(base: RouterSettings, over: RouterSettings): RouterSettings {
-  const merged = { ...base, ...over };
+import {
+  type AuthMode,
+  DEFAULT_MAX_PATHS,
+  DEFAULT_TIMERS,
+  defaultJitter,
+  type Timers,
+} from '../../router-image/rip/config.ts';
+import type { EndSettings, RouterSettings } from './schema/rip.ts';
+
+export function mergeSettings<Settings extends RouterSettings>(base: Settings, over: Settings): Settings {
+  const merged = { ...withoutOverridden(base, over), ...over };
   return base.timers && over.timers ? { ...merged, timers: { ...base.timers, ...over.timers } } : merged;
+}
+
+/** `version` stands for `send` and `receive` too. */
+export function withoutOverridden<Settings extends RouterSettings>(settings: Settings, over: RouterSettings): Settings {
+  const isOverridden = (key: string): boolean =>
+    key in over || ('version' in over && (key === 'send' || key === 'receive'));
+  return Object.fromEntries(Object.entries(settings).filter(([key]) => !isOverridden(key))) as Settings;
 }
 
 export function timersOf({ timers }: RouterSettings): Timers {
@@ -14,19 +27,28 @@ export function timersOf({ timers }: RouterSettings): Timers {
 }
 
 export const maxPathsOf = (settings: RouterSettings): number => settings['max-paths'] ?? DEFAULT_MAX_PATHS;
+export const sendOf = ({ send, version = 2 }: EndSettings): NonNullable<EndSettings['send']> => send ?? version;
+export const receiveOf = ({ receive, version = 2 }: EndSettings): NonNullable<EndSettings['receive']> =>
+  receive ?? version;
 
-/** What is wrong with settings that are each valid alone. */
-export function conflictIn(settings: RouterSettings): Complaint | undefined {
-  const { update, jitter, timeout, triggered } = timersOf(settings);
-  if (update === 0 || timeout === 0) {
-    return { cause: 'the update time and the timeout cannot be zero', mend: 'Give both a time above zero.' };
-  }
-  if (jitter >= update) {
-    const cause = `a jitter of ${formatDuration(jitter)} does not fit in an update time of ${formatDuration(update)}`;
-    return { cause, mend: 'Shorten the jitter, or leave it out to get a sixth of the update time.' };
-  }
-  if (triggered[0] > triggered[1]) {
-    return { cause: 'the triggered times are in the wrong order', mend: 'Put the shorter first, as in [1s, 5s].' };
-  }
-  return undefined;
+export interface Keyring {
+  mode: AuthMode;
+  /** The first signs. */
+  keys: { id: number; secret: string }[];
+}
+
+export function keyringOf({ auth }: EndSettings): Keyring | undefined {
+  if (!auth) return undefined;
+  return { mode: auth.mode, keys: auth.secret === undefined ? (auth.keys ?? []) : [{ id: 1, secret: auth.secret }] };
+}
+
+/** The metric with which routes of this kind go into RIP, if they do. */
+export function redistributionOf(
+  { redistribute = [] }: RouterSettings,
+  kind: 'static' | 'connected',
+): number | undefined {
+  const how = redistribute
+    .map((each) => (typeof each === 'string' ? { from: each, metric: 1 } : each))
+    .findLast(({ from }) => from === kind);
+  return how && (how.metric ?? 1);
 }

@@ -4,7 +4,7 @@ import type { Server } from 'node:net';
 import { RpcServer } from '../shared/rpc.ts';
 import { listen } from '../shared/socket.ts';
 import type { Daemon } from './daemon.ts';
-import type { RouteReport, RouterEvent } from './observed-engine.ts';
+import type { RouteReport, RouterEvent, RouterStatus } from './observed-engine.ts';
 
 export interface ControlApi {
   /** Sends every event from now on. */
@@ -12,6 +12,7 @@ export interface ControlApi {
   /** Lets a daemon that was started with --paused begin. */
   start: () => void;
   table: () => Promise<RouteReport[]>;
+  status: () => RouterStatus;
   /** Sends the whole table, on one interface or on all. */
   send: (name: string | null) => void;
   /** Reads the configuration file again. */
@@ -28,6 +29,7 @@ export function openControlSocket(path: string, daemon: Daemon, reload: () => vo
       subscribe: () => void daemon.observers.add(forward),
       start: () => daemon.start(),
       table: () => daemon.table(),
+      status: () => daemon.status(),
       send: (name) => daemon.sendTable(name ?? undefined),
       reload,
     });

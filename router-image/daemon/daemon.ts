@@ -3,11 +3,12 @@
 import { Engine } from '../rip/engine.ts';
 import type { Effect, Input, Random } from '../rip/events.ts';
 import { LONGEST_TIMEOUT, monotonicNow } from '../shared/clock.ts';
+import { hashes } from '../shared/hashes.ts';
 import type { DaemonConfig } from './config-file.ts';
 import { InterfaceWatcher } from './interfaces.ts';
 import { KernelRoutes } from './kernel-routes.ts';
 import type { Log } from './log.ts';
-import { ObservedEngine, type RouteReport, type RouterEvent } from './observed-engine.ts';
+import { ObservedEngine, type RouteReport, type RouterEvent, type RouterStatus } from './observed-engine.ts';
 import { RipSockets } from './sockets.ts';
 
 export class Daemon {
@@ -27,7 +28,14 @@ export class Daemon {
     const warn = (message: string): void => log.warn(message);
     this.kernel = new KernelRoutes(warn);
     this.sockets = new RipSockets((datagram) => this.handle({ type: 'datagram', ...datagram }), warn);
-    this.router = new ObservedEngine(new Engine(config.rip, random), (event) => {
+    const engine = new Engine(config.rip, {
+      random,
+      hashes,
+      // From the start and the monotonic clock, so that a step of the wall clock cannot take it back.
+      unixTime: () => Math.floor((performance.timeOrigin + performance.now()) / 1000),
+      isCongested: ({ address }) => this.sockets.isCongested(address),
+    });
+    this.router = new ObservedEngine(engine, (event) => {
       log.event(event);
       for (const observe of this.observers) observe(event);
     });
@@ -72,6 +80,10 @@ export class Daemon {
   async table(): Promise<RouteReport[]> {
     await this.kernel.settled();
     return this.router.table();
+  }
+
+  status(): RouterStatus {
+    return this.router.status();
   }
 
   async stop(): Promise<void> {

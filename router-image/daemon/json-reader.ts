@@ -9,11 +9,12 @@ export function fail(path: string, problem: string): never {
   throw new ConfigError(`${path || 'the configuration'} ${problem}`);
 }
 
+/** A list or an object may hold a secret. */
+const show = (value: unknown): string =>
+  typeof value === 'object' && value !== null ? 'what it is' : JSON.stringify(value);
+
 const mustBe = (path: string, wanted: string, value: unknown): never =>
-  fail(
-    path,
-    value === undefined ? `is missing; it must be ${wanted}` : `must be ${wanted}, not ${JSON.stringify(value)}`,
-  );
+  fail(path, value === undefined ? `is missing; it must be ${wanted}` : `must be ${wanted}, not ${show(value)}`);
 
 export const text =
   <T>(wanted: string, parse: (text: string) => T | undefined): Reader<T> =>
@@ -21,7 +22,7 @@ export const text =
     (typeof value === 'string' ? parse(value) : undefined) ?? mustBe(path, wanted, value);
 
 export const oneOf =
-  <const T>(...choices: readonly T[]): Reader<T> =>
+  <const Choices extends readonly (string | number | boolean)[]>(...choices: Choices): Reader<Choices[number]> =>
   (value, path) =>
     choices.find((choice) => choice === value) ?? mustBe(path, `one of ${choices.join(', ')}`, value);
 
@@ -45,6 +46,12 @@ export const mapOf =
     new Map(
       entriesOf(value, path).map(([name, each]) => [key(name, `a key of ${path}`), item(each, `${path}.${name}`)]),
     );
+
+/** By whether the value is an object. */
+export const either =
+  <A, B>(plain: Reader<A>, object: Reader<B>): Reader<A | B> =>
+  (value, path) =>
+    (typeof value === 'object' ? object : plain)(value, path);
 
 /** An object with any of these keys and no other. */
 export const fields =

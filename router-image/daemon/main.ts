@@ -15,12 +15,14 @@ import { narrateRoute } from './narrate.ts';
 
 const HELP = `Usage: ripbed-ripd --config FILE [options]
 
-A RIP daemon for Linux. It stays in the foreground; SIGTERM withdraws its routes and stops it.
+A RIP daemon for Linux. It stays in the foreground. SIGHUP rereads the configuration, and SIGTERM withdraws its
+routes and stops it.
 
 Options:
   --config FILE  the configuration, in JSON
   --check        check the configuration and exit
   --routes       print the table of the daemon that runs with this configuration
+  --status       print its counters and neighbours, as JSON
   --paused       get ready, but wait for "start" on the control socket
   --seed N       draw the timers' jitter from this seed
 
@@ -33,6 +35,7 @@ const OPTIONS = {
   config: { type: 'string' },
   check: { type: 'boolean' },
   routes: { type: 'boolean' },
+  status: { type: 'boolean' },
   paused: { type: 'boolean' },
   seed: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
@@ -46,7 +49,7 @@ async function main(): Promise<void> {
 
   const config = loadConfig(values.config);
   if (values.check) return void process.stdout.write(`${values.config} is valid\n`);
-  if (values.routes) return printRoutes(controlPath(config, '--routes'));
+  if (values.routes || values.status) return query(controlPath(config, 'that'), values.status ?? false);
   if (values.paused) controlPath(config, '--paused');
   return run(values.config, config, Number(values.seed ?? drawSeed()), values.paused ?? false);
 }
@@ -55,7 +58,10 @@ function loadConfig(path: string): DaemonConfig {
   try {
     return readConfig(JSON.parse(new TextDecoder().decode(readFileSync(path))));
   } catch (error) {
-    throw new ConfigError(`${path}: ${error instanceof SyntaxError ? 'not JSON: ' : ''}${messageOf(error)}`);
+    // The parser's own message quotes the text, which may be a secret.
+    const cause =
+      error instanceof SyntaxError ? `not JSON${/ at position \d+/.exec(error.message)?.[0] ?? ''}` : messageOf(error);
+    throw new ConfigError(`${path}: ${cause}`);
   }
 }
 
@@ -64,14 +70,16 @@ function controlPath({ control }: DaemonConfig, option: string): string {
   return control;
 }
 
-async function printRoutes(path: string): Promise<void> {
+async function query(path: string, wantsStatus: boolean): Promise<void> {
   const wire = await dial(path).catch((error: unknown) => {
     throw new Error(`no daemon answers at ${path} (${String(codeOf(error))})`);
   });
   const client = new RpcClient<ControlApi, never>(wire);
-  const routes = await client.call('table');
+  const lines = wantsStatus
+    ? [JSON.stringify(await client.call('status'), null, 2)]
+    : (await client.call('table')).map((route) => `${route.prefix} ${narrateRoute(route)}`);
   client.close();
-  process.stdout.write(routes.map((route) => `${route.prefix} ${narrateRoute(route)}\n`).join(''));
+  process.stdout.write(lines.map((line) => `${line}\n`).join(''));
 }
 
 async function run(path: string, config: DaemonConfig, seed: number, paused: boolean): Promise<never> {
@@ -86,6 +94,14 @@ async function run(path: string, config: DaemonConfig, seed: number, paused: boo
   // A signal to the whole process group may reach a helper first, and that is no failure.
   await daemon.prepare((reason) => void sleep(100).then(() => end(reason)));
   const reload = (): void => daemon.configure(loadConfig(path));
+  process.on('SIGHUP', () => {
+    try {
+      reload();
+      log.info(`read ${path} again`);
+    } catch (error) {
+      log.warn(`the old configuration stays: ${messageOf(error)}`);
+    }
+  });
   const control = config.control === undefined ? undefined : await openControlSocket(config.control, daemon, reload);
   if (paused) process.stderr.write(`${PAUSED_NOTICE}\n`);
   else daemon.start();

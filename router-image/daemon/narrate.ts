@@ -2,10 +2,26 @@
 
 import { formatAddress, maskLength } from '../rip/address.ts';
 import type { DropReason, SendReason } from '../rip/events.ts';
-import { asksForWholeTable, decodePacket, type Entry, FAMILY_IP, INFINITY, type Packet } from '../rip/packet.ts';
+import {
+  asksForWholeTable,
+  type Command,
+  decodePacket,
+  type Entry,
+  FAMILY_IP,
+  INFINITY,
+  type Packet,
+} from '../rip/packet.ts';
 import type { RouteReport, RouterEvent } from './observed-engine.ts';
 
 const INDENT = '     ';
+
+const COMMANDS: Record<Command, string> = {
+  request: 'request',
+  response: 'update',
+  'update-request': 'demand request',
+  'update-response': 'demand update',
+  'update-acknowledge': 'acknowledgement',
+};
 
 const OCCASIONS: Record<SendReason, string> = {
   request: '',
@@ -14,10 +30,12 @@ const OCCASIONS: Record<SendReason, string> = {
   answer: ', on request',
   start: ', as the interface starts',
   manual: ', on order',
+  retransmission: ', again',
+  acknowledgement: '',
   shutdown: ', shutting down',
 };
 
-const DROPS: Record<DropReason, string> = {
+export const DROPS: Record<DropReason, string> = {
   truncated: 'it is cut short',
   'too-long': 'it has more than 25 entries',
   'unknown-command': 'its command is unknown',
@@ -26,6 +44,18 @@ const DROPS: Record<DropReason, string> = {
   'not-a-neighbour': "its source is not on the interface's subnet",
   'wrong-version': 'this interface does not take its version',
   'unexpected-authentication': 'it is authenticated, and this interface is not',
+  'must-be-zero': 'it is of version 1, and a field that must be zero is not',
+  'bad-update-header': 'its update header is not that of RFC 2091',
+  'bad-trailer': 'its authentication trailer is malformed',
+  'wrong-circuit': 'only one side takes the link for a demand circuit',
+  unauthenticated: 'it is not authenticated',
+  'wrong-authentication-type': 'it is authenticated in another way',
+  'unknown-key': 'we have no key with its id',
+  'wrong-secret': 'its password or digest is wrong',
+  replayed: 'its sequence number is old',
+  'too-many-requests': 'too many answers are waiting',
+  'own-network': 'it is a classful network of which we have a subnet',
+  'table-full': 'the table is full',
   'bad-family': 'its address family is not IP',
   'bad-metric': 'its metric is not from 1 to 16',
   'bad-mask': 'its mask has holes',
@@ -54,6 +84,7 @@ export function narrate(event: RouterEvent): string[] {
 export function narrateRoute({ metric, source, nextHops, interface: name }: RouteReport): string {
   if (metric >= INFINITY) return 'is unreachable, metric 16';
   if (name !== undefined) return `is connected on ${name}, metric ${metric}`;
+  if (source === 'default') return 'is originated here';
   const way = nextHops.map((hop) => `via ${hop.address} on ${hop.interface}`).join(' and ') || 'discards';
   return source === 'rip' ? `${way}, metric ${metric}` : `${way} (${source})`;
 }
@@ -61,17 +92,32 @@ export function narrateRoute({ metric, source, nextHops, interface: name }: Rout
 function narrateMessage(verb: string, where: string, payload: string): string[] {
   const packet = decodePacket(Buffer.from(payload, 'hex'));
   if (typeof packet === 'string') return [`RIP: ${verb} ${payload.length / 2} bytes ${where}`];
-  const heading = `RIP: ${verb} v${packet.version} ${packet.command === 'request' ? 'request' : 'update'} ${where}`;
-  return [heading, ...narrateEntries(packet).map((line) => INDENT + line)];
+  const lines = [...narrateHeaders(packet), ...narrateEntries(packet)];
+  return [
+    `RIP: ${verb} v${packet.version} ${COMMANDS[packet.command]} ${where}`,
+    ...lines.map((line) => INDENT + line),
+  ];
 }
 
-function narrateEntries({ command, entries }: Packet): string[] {
-  return command === 'request' && asksForWholeTable(entries) ? ['the whole table'] : entries.map(narrateEntry);
+function narrateHeaders({ command, update, authentication }: Packet): string[] {
+  const lines =
+    update && command !== 'update-request' ? [`sequence ${update.sequence}${update.flush ? ', flush' : ''}`] : [];
+  if (authentication?.type === 'password') lines.push('with a password');
+  if (authentication?.type === 'digest')
+    lines.push(`signed with key ${authentication.keyId}, sequence ${authentication.sequence}`);
+  return lines;
 }
 
-function narrateEntry({ family, address, mask, nextHop, metric, tag }: Entry): string {
+function narrateEntries({ command, version, entries }: Packet): string[] {
+  return command.endsWith('request') && asksForWholeTable(entries)
+    ? ['the whole table']
+    : entries.map((entry) => narrateEntry(entry, version));
+}
+
+function narrateEntry({ family, address, mask, nextHop, metric, tag }: Entry, version: number): string {
   if (family !== FAMILY_IP) return `an entry of address family ${family}`;
-  const destination = `${formatAddress(address)}/${maskLength(mask) ?? formatAddress(mask)}`;
   const note = metric === INFINITY ? ' (inaccessible)' : '';
+  if (version === 1) return `${formatAddress(address)}, metric ${metric}${note}`;
+  const destination = `${formatAddress(address)}/${maskLength(mask) ?? formatAddress(mask)}`;
   return `${destination} via ${formatAddress(nextHop)}, metric ${metric}, tag ${tag}${note}`;
 }

@@ -1,9 +1,11 @@
 // The engine with a running commentary in plain JSON, for logs, labs and run records.
 
 import { formatAddress, formatPrefix } from '../rip/address.ts';
+import type { InterfaceCounters, Neighbour } from '../rip/counters.ts';
 import type { Engine } from '../rip/engine.ts';
 import type { DropReason, Effect, Input, Interface, SendReason } from '../rip/events.ts';
-import { distinctPaths, isUsable, type Route, type RouteSource, sourceOf } from '../rip/route.ts';
+import { hidePasswords } from '../rip/packet.ts';
+import { isUsable, type Route, type RouteSource, sourceOf } from '../rip/route.ts';
 
 export interface RouteReport {
   prefix: string;
@@ -19,7 +21,7 @@ export interface RouteReport {
 interface Message {
   interface: string;
   source: string;
-  /** The UDP payload, in hex. */
+  /** The UDP payload, in hex, with any password hidden. */
   payload: string;
 }
 
@@ -31,7 +33,21 @@ export type RouterEvent = { time: number } & (
   | { type: 'interface'; interface: string; address: string; up: boolean }
 );
 
+export interface RouterStatus {
+  routes: number;
+  routeChanges: number;
+  queries: number;
+  drops: Partial<Record<DropReason, number>>;
+  interfaces: ({ name: string; address: string } & InterfaceCounters)[];
+  neighbours: ({ address: string } & Neighbour)[];
+}
+
+/** Anyone on a link can cause a drop. Past this many in a second they are still counted, but not told of. */
+const DROPS_A_SECOND = 100;
+
 export class ObservedEngine {
+  private drops = { told: 0, until: -Infinity };
+
   constructor(
     readonly engine: Engine,
     private readonly observe: (event: RouterEvent) => void,
@@ -46,7 +62,11 @@ export class ObservedEngine {
     } else if (input.type === 'datagram') {
       const on = before.find(({ address }) => address === input.local);
       const { source, sourcePort: port, payload } = input;
-      if (on) this.observe({ type: 'received', time, ...message(on, source, payload), port });
+      const isUntold =
+        !this.mayTellOfDrop(time) &&
+        effects.some(({ type }) => type === 'dropped') &&
+        !effects.some(({ type }) => type === 'changed');
+      if (on && !isUntold) this.observe({ type: 'received', time, ...message(on, source, payload), port });
     }
     for (const effect of effects) this.observeEffect(effect, time);
     return effects;
@@ -54,6 +74,28 @@ export class ObservedEngine {
 
   table(): RouteReport[] {
     return [...this.engine.routes.values()].map((route) => reportRoute(route, true));
+  }
+
+  status(): RouterStatus {
+    const { counters, routes, interfaces } = this.engine;
+    return {
+      routes: routes.size,
+      routeChanges: counters.routeChanges,
+      queries: counters.queries,
+      drops: Object.fromEntries(counters.drops),
+      interfaces: interfaces
+        .filter(({ loopback }) => !loopback)
+        .map((each) => ({ name: each.name, address: formatAddress(each.address), ...counters.of(each) })),
+      neighbours: [...counters.neighbours].map(([address, neighbour]) => ({
+        address: formatAddress(address),
+        ...neighbour,
+      })),
+    };
+  }
+
+  private mayTellOfDrop(time: number): boolean {
+    if (time >= this.drops.until) this.drops = { told: 0, until: time + 1000 };
+    return this.drops.told < DROPS_A_SECOND;
   }
 
   private observeInterfaces(these: readonly Interface[], notIn: readonly Interface[], up: boolean, time: number): void {
@@ -71,7 +113,8 @@ export class ObservedEngine {
       const { from, to, port, payload, reason } = effect;
       const destination = formatAddress(to);
       this.observe({ type: 'sent', time, ...message(from, from.address, payload), destination, port, reason });
-    } else if (effect.type === 'dropped') {
+    } else if (effect.type === 'dropped' && this.mayTellOfDrop(time)) {
+      this.drops.told++;
       const { on, source, reason, entry } = effect;
       this.observe({ type: 'dropped', time, interface: on.name, source: formatAddress(source), reason, entry });
     }
@@ -81,12 +124,12 @@ export class ObservedEngine {
 const message = (on: Interface, source: Interface['address'], payload: Buffer): Message => ({
   interface: on.name,
   source: formatAddress(source),
-  payload: payload.toString('hex'),
+  payload: hidePasswords(payload).toString('hex'),
 });
 
 function reportRoute(route: Readonly<Route>, withAges: boolean): RouteReport {
   const { metric, tag, local } = route;
-  const nextHops = distinctPaths(route).map(({ address, interface: { name }, heardAt }) =>
+  const nextHops = route.paths.map(({ address, interface: { name }, heardAt }) =>
     withAges
       ? { address: formatAddress(address), interface: name, heardAt }
       : { address: formatAddress(address), interface: name },

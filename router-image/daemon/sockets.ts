@@ -19,6 +19,12 @@ interface Endpoint {
 /** Room for a large table that comes in one burst. The kernel lowers it to net.core.rmem_max. */
 const RECEIVE_BUFFER = 8 * 2 ** 20;
 
+/** Smaller than a link's queue, so that a slow link holds us back and drops nothing. */
+const SEND_BUFFER = 2 ** 15;
+/** Packets waiting for a socket. Updates are paced, so only a flood of requests on a slow link gets this far. */
+const MOST_QUEUED = 20_000;
+const FAREWELL_PATIENCE = 3000;
+
 export class RipSockets {
   private readonly endpoints = new Map<Address, Endpoint>();
   private tiedToDevices = true;
@@ -63,7 +69,7 @@ export class RipSockets {
 
   send(from: Address, to: Address, port: number, payload: Buffer): void {
     const endpoint = this.endpoints.get(from);
-    if (!endpoint) return;
+    if (!endpoint || endpoint.own.getSendQueueCount() > MOST_QUEUED) return;
     this.sending++;
     endpoint.own.send(payload, port, formatAddress(to), (error) => {
       if (error) this.warn(`cannot send on ${endpoint.link.name}: ${error.message}`);
@@ -71,9 +77,18 @@ export class RipSockets {
     });
   }
 
+  isCongested(local: Address): boolean {
+    return (this.endpoints.get(local)?.own.getSendQueueCount() ?? 0) > 0;
+  }
+
   /** Waits for what was sent to leave. */
   async close(): Promise<void> {
-    if (this.sending > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
+    if (this.sending > 0) {
+      await new Promise<void>((resolve) => {
+        this.onIdle = resolve;
+        setTimeout(resolve, FAREWELL_PATIENCE).unref();
+      });
+    }
     this.serve([]);
   }
 
@@ -86,6 +101,7 @@ export class RipSockets {
       own.setMulticastLoopback(false);
       own.setMulticastTTL(1);
       own.setTTL(1);
+      own.setBroadcast(true);
       group.addMembership(formatAddress(RIP_GROUP), local);
     } catch (error) {
       // The address went while we opened it. Its event is on the way.
@@ -97,7 +113,9 @@ export class RipSockets {
     own.on('message', (payload, sender) => this.deliver(datagram(link, payload, sender)));
     group.on('message', (payload, sender) => {
       const received = datagram(link, payload, sender);
-      if (!this.isCopyForAnother(link, received.source)) this.deliver(received);
+      // The kernel hands our own broadcasts back.
+      const isEcho = received.source === link.address && sender.port === RIP_PORT;
+      if (!isEcho && !this.isCopyForAnother(link, received.source)) this.deliver(received);
     });
     this.endpoints.set(link.address, { link, own, group });
     return [ownDescriptor, groupDescriptor].flatMap((descriptor) =>
@@ -110,6 +128,7 @@ export class RipSockets {
       type: 'udp4',
       reuseAddr: true,
       recvBufferSize: RECEIVE_BUFFER,
+      sendBufferSize: SEND_BUFFER,
       // Addresses need no resolver, and without one binding and sending happen at once.
       lookup: (host, _options, done) => done(null, host, 4),
     });

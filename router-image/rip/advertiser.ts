@@ -1,11 +1,13 @@
-// What one interface says of the table: split horizon, next hops, summaries, and withdrawals.
+// What one interface says of the table: split horizon, next hops, filters, offsets and summaries.
 
-import { covers, type Prefix, UNSPECIFIED } from './address.ts';
+import { covers, lengthOf, type Prefix, UNSPECIFIED } from './address.ts';
+import { withoutMask } from './classful.ts';
 import type { InterfaceConfig } from './config.ts';
 import type { Advertisement } from './entry.ts';
 import type { Interface } from './events.ts';
+import { passes } from './filter.ts';
 import { INFINITY } from './packet.ts';
-import type { Route } from './route.ts';
+import { isAdvertised, type Route } from './route.ts';
 
 export type Advertisements = Map<Prefix, Advertisement>;
 
@@ -17,23 +19,35 @@ export const poisonFor = (prefix: Prefix): Advertisement => ({
 });
 
 export class Advertiser {
+  /** Longest first, so that a route goes into its nearest summary. */
+  readonly summaries: readonly Prefix[];
+  private readonly folds: boolean;
+
   constructor(
     private readonly routes: ReadonlyMap<Prefix, Route>,
     private readonly exit: Interface,
     private readonly config: InterfaceConfig,
-    readonly summaries: readonly Prefix[],
-  ) {}
+    summaries: readonly Prefix[],
+    private readonly version: 1 | 2,
+  ) {
+    this.summaries = version === 1 ? [] : summaries.toSorted((a, b) => lengthOf(b) - lengthOf(a));
+    this.folds = version === 1 || summaries.length > 0;
+  }
+
+  inVersion(version: 1 | 2): Advertiser {
+    return version === this.version
+      ? this
+      : new Advertiser(this.routes, this.exit, this.config, this.summaries, version);
+  }
 
   wholeTable(): Advertisements {
     const all: Advertisements = new Map();
     for (const route of this.routes.values()) {
       const advertisement = this.advertise(route);
-      if (!advertisement) continue;
-      const summary = this.summaryOf(route.prefix);
-      if (summary === undefined) all.set(route.prefix, advertisement);
-      else if (advertisement.metric <= (all.get(summary)?.metric ?? INFINITY)) {
-        all.set(summary, { ...poisonFor(summary), metric: advertisement.metric });
-      }
+      const rival = advertisement && this.folds ? all.get(advertisement.prefix) : undefined;
+      // A summary has its best member's metric.
+      if (advertisement && (!rival || advertisement.metric < rival.metric))
+        all.set(advertisement.prefix, advertisement);
     }
     return all;
   }
@@ -41,34 +55,45 @@ export class Advertiser {
   /** The part of the whole table that speaks of these prefixes. */
   only(prefixes: Iterable<Prefix>): Advertisements {
     const some: Advertisements = new Map();
-    let whole: Advertisements | undefined;
+    const whole = this.folds ? this.wholeTable() : undefined;
     for (const prefix of prefixes) {
-      const summary = this.summaryOf(prefix);
       const route = this.routes.get(prefix);
-      const advertisement =
-        summary === undefined ? route && this.advertise(route) : (whole ??= this.wholeTable()).get(summary);
+      const advertisement = whole ? whole.get(this.sentAs(prefix) ?? prefix) : route && this.advertise(route);
       if (advertisement) some.set(advertisement.prefix, advertisement);
     }
     return some;
   }
 
-  private summaryOf(prefix: Prefix): Prefix | undefined {
-    return this.summaries.find((summary) => covers(summary, prefix));
+  /** The prefix itself, or the summary that stands for it. Undefined if version 1 cannot say it. */
+  sentAs(prefix: Prefix): Prefix | undefined {
+    if (this.version === 1) return withoutMask(prefix, this.exit.subnet);
+    return this.summaries.find((summary) => covers(summary, prefix)) ?? prefix;
+  }
+
+  /** Whether a neighbour would read this very prefix. */
+  canSay(prefix: Prefix): boolean {
+    return this.version === 2 || this.sentAs(prefix) === prefix;
   }
 
   private advertise(route: Route): Advertisement | undefined {
-    if (route.local?.advertised === false) return undefined;
-    const { prefix, metric, tag } = route;
-    const learnedHere = route.paths.find((path) => path.interface === this.exit);
-    if (!learnedHere) return { prefix, metric, tag, nextHop: UNSPECIFIED };
+    const { filter, offset, splitHorizon, demandCircuit } = this.config;
+    const prefix = this.folds ? this.sentAs(route.prefix) : route.prefix;
+    if (
+      prefix === undefined ||
+      !isAdvertised(route) ||
+      !passes(filter.out, route.prefix) ||
+      !passes(filter.out, prefix)
+    )
+      return undefined;
 
-    switch (this.config.splitHorizon) {
-      case 'simple':
-        return undefined;
-      case 'poison':
-        return { prefix, metric: INFINITY, tag, nextHop: UNSPECIFIED };
-      case 'none':
-        return { prefix, metric, tag, nextHop: learnedHere.address };
-    }
+    const learnedHere = route.paths.find((path) => path.interface === this.exit);
+    // RFC 2091 §3.3 and §5.3: a demand circuit always poisons, and never names a next hop.
+    if (learnedHere && (splitHorizon === 'poison' || demandCircuit)) return poisonFor(prefix);
+    if (learnedHere && splitHorizon === 'simple') return undefined;
+
+    const metric = Math.min(route.metric + offset.out, INFINITY);
+    if (this.version === 1 || this.summaries.includes(prefix)) return { prefix, metric, tag: 0, nextHop: UNSPECIFIED };
+    const onThisLan = learnedHere?.address ?? (route.local?.interface === this.exit ? route.local.gateway : undefined);
+    return { prefix, metric, tag: route.tag, nextHop: demandCircuit ? UNSPECIFIED : (onThisLan ?? UNSPECIFIED) };
   }
 }

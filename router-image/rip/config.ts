@@ -2,7 +2,15 @@ import type { Address, Prefix } from './address.ts';
 
 export const SPLIT_HORIZON_MODES = ['poison', 'simple', 'none'] as const;
 export const UPDATE_MODES = ['triggered', 'periodic', 'manual'] as const;
+/** RFC 2453 §5.1. */
+export const SEND_MODES = [1, 2, '1-compatible', 'none'] as const;
+export const RECEIVE_MODES = [1, 2, 'both', 'none'] as const;
+export const AUTH_MODES = ['password', 'md5', 'hmac-sha1', 'hmac-sha256', 'hmac-sha384', 'hmac-sha512'] as const;
 export const MOST_PATHS = 16;
+
+export type AuthMode = (typeof AUTH_MODES)[number];
+
+export const longestSecret = (mode: AuthMode): number => (mode === 'password' || mode === 'md5' ? 16 : 255);
 
 /** In milliseconds. */
 export interface Timers {
@@ -11,15 +19,42 @@ export interface Timers {
   jitter: number;
   timeout: number;
   garbage: number;
+  holddown: number;
   /** The least and the most quiet time after a triggered update. */
   triggered: readonly [number, number];
 }
 
+export interface Key {
+  id: number;
+  secret: Buffer;
+}
+
+export interface AuthConfig {
+  mode: AuthMode;
+  /** The first signs, and all verify. */
+  keys: readonly [Key, ...Key[]];
+}
+
+/** Each prefix covers its subnets. Without an `allow` list, all that is not denied passes. */
+export interface Filter {
+  allow?: readonly Prefix[];
+  deny?: readonly Prefix[];
+}
+
 export interface InterfaceConfig {
   cost: number;
+  send: (typeof SEND_MODES)[number];
+  receive: (typeof RECEIVE_MODES)[number];
   splitHorizon: (typeof SPLIT_HORIZON_MODES)[number];
   autoSummary: boolean;
+  summaries: readonly Prefix[];
+  /** Sends to its `neighbours` only. */
   passive: boolean;
+  neighbours: readonly Address[];
+  auth: AuthConfig | undefined;
+  filter: { in?: Filter; out?: Filter };
+  offset: { in: number; out: number };
+  demandCircuit: boolean;
 }
 
 export interface StaticRoute {
@@ -28,17 +63,33 @@ export interface StaticRoute {
   via: Address | undefined;
 }
 
+export interface Redistribution {
+  metric: number;
+  tag: number;
+}
+
 export interface Config {
   timers: Timers;
   /** A manual router speaks only when told to, and its timers stand still. */
   updates: (typeof UPDATE_MODES)[number];
   maxPaths: number;
-  /** The interfaces that run RIP, by name. The networks of the others are neither advertised nor overridden. */
+  /** Offers of further prefixes are dropped. */
+  maxRoutes: number;
+  /** The interfaces that run RIP, by name. The networks of the others are not overridden. */
   interfaces: ReadonlyMap<string, InterfaceConfig>;
   static: readonly StaticRoute[];
+  redistribute: { static?: Redistribution; connected?: Redistribution };
+  originatesDefault: boolean;
 }
 
 /** RFC 2453 §3.8 and §3.10.1. */
-export const DEFAULT_TIMERS = { update: 30_000, timeout: 180_000, garbage: 120_000, triggered: [1000, 5000] } as const;
+export const DEFAULT_TIMERS = {
+  update: 30_000,
+  timeout: 180_000,
+  garbage: 120_000,
+  holddown: 0,
+  triggered: [1000, 5000],
+} as const;
 export const DEFAULT_MAX_PATHS = 4;
+export const DEFAULT_MAX_ROUTES = 250_000;
 export const defaultJitter = (update: number): number => update / 6;

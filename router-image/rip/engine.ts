@@ -3,33 +3,44 @@
 //   Receiver      admits datagrams, answers requests, and turns responses into offers
 //   RoutingTable  decides which offers to believe, and ages them
 //   Advertiser    says what the table looks like from one interface
-//   Port          decides when that interface speaks
+//   Port          decides when that interface speaks: periodically, or on demand
+//   Outbox        signs and paces what it says
 //
 // Nothing here sets a timer. Each part stores its deadlines, and the engine asks to be woken at the earliest.
 
-import type { Address, Prefix } from './address.ts';
+import { type Address, contains, type Prefix } from './address.ts';
 import { Advertiser } from './advertiser.ts';
-import type { Config } from './config.ts';
-import type { DropReason, Effect, Input, Interface, Random } from './events.ts';
-import { bordersAt, localRoutes } from './local-routes.ts';
-import { Port, type PortSettings } from './port.ts';
+import { subnettedNetworks } from './classful.ts';
+import type { Config, InterfaceConfig } from './config.ts';
+import { Counters } from './counters.ts';
+import { DemandPort } from './demand-port.ts';
+import type { Effect, Environment, Input, Interface } from './events.ts';
+import { localRoutes } from './local-routes.ts';
+import { PeriodicPort } from './periodic-port.ts';
+import { audienceOf, type Port, type PortContext, type PortSettings, versionSent } from './port.ts';
 import { Receiver } from './receiver.ts';
 import { forwardingOf, type Route, sameForwarding } from './route.ts';
+import { Summaries } from './summaries.ts';
 import { RoutingTable } from './table.ts';
 
 export class Engine {
+  readonly counters = new Counters();
   private readonly table: RoutingTable;
+  private readonly context: PortContext;
   private readonly receiver: Receiver;
+  private readonly summaries = new Summaries();
   private readonly ports = new Map<Address, Port>();
+  private circuits: DemandPort[] = [];
   private effects: Effect[] = [];
   private wakeAt = Infinity;
 
   constructor(
     private config: Config,
-    private readonly random: Random,
+    environment: Environment,
   ) {
     this.table = new RoutingTable(config);
-    this.receiver = new Receiver(this.table, this.emit);
+    this.context = { table: this.table, counters: this.counters, environment, emit: (effect) => this.emit(effect) };
+    this.receiver = new Receiver(this.context);
   }
 
   get routes(): ReadonlyMap<Prefix, Readonly<Route>> {
@@ -40,15 +51,12 @@ export class Engine {
     return this.receiver.interfaces;
   }
 
-  get drops(): ReadonlyMap<DropReason, number> {
-    return this.receiver.drops;
-  }
-
   /** `now` is in milliseconds, on any clock that never goes back. */
   handle(input: Input, now: number): Effect[] {
     if (this.table.sweepAt <= now) this.table.sweep(now);
+    for (const circuit of this.circuits) circuit.age(now);
     this.apply(input, now);
-    this.publishChanges();
+    while (this.publishChanges(now)) this.rearrange(this.interfaces, this.config, now);
     for (const port of this.ports.values()) port.sendWhatIsDue(now);
     this.askToWake(input.type === 'timer');
 
@@ -72,12 +80,15 @@ export class Engine {
         break;
       case 'send':
         for (const port of this.ports.values()) {
-          if ((input.interface ?? port.link.name) === port.link.name) port.sendOnOrder(now);
+          if (port instanceof PeriodicPort && (input.interface ?? port.link.name) === port.link.name)
+            port.sendOnOrder(now);
         }
         break;
       case 'shutdown':
-        for (const port of this.ports.values()) port.sendFarewell();
+        for (const port of this.ports.values()) port.sendFarewell(now);
         this.ports.clear();
+        this.circuits = [];
+        this.summaries.reset([], this.table.routes);
         this.table.clear();
         break;
       case 'timer':
@@ -87,44 +98,70 @@ export class Engine {
 
   /** Brings ports and local routes in line with these interfaces and this configuration. */
   private rearrange(reported: readonly Interface[], config: Config, now: number): void {
-    const said = new Map([...this.ports.values()].map((port) => [port, port.settings.advertiser.wholeTable()]));
+    const before = new Map(
+      [...this.ports.values()].map((port) => [port, { said: port.settings.advertiser.wholeTable(), ...port.settings }]),
+    );
     // Paths and ports tell interfaces apart by identity, so an unchanged one keeps its object.
     const interfaces = reported.map((each) => this.interfaces.find((old) => sameInterface(old, each)) ?? each);
     this.receiver.interfaces = interfaces;
     if (config !== this.config) this.table.configure(config, now);
     this.config = config;
+    this.arrangePorts(now);
 
-    for (const [address, { link }] of this.ports) {
-      if (interfaces.includes(link) && config.interfaces.has(link.name)) continue;
-      this.ports.delete(address);
-      this.table.dropPathsThrough(link, now);
-    }
-    for (const link of interfaces) {
-      const settings = this.settingsFor(link);
-      const port = this.ports.get(link.address);
-      if (port?.link === link && settings) port.settings = settings;
-      else if (!port && settings) this.ports.set(link.address, new Port(link, settings, this.random, this.emit));
-    }
-
+    // Whether a summary has a member depends on the other local routes.
     const summaries = [...this.ports.values()].flatMap((port) => port.settings.advertiser.summaries);
-    this.table.originate(localRoutes(interfaces, config, summaries), now);
-    this.publishChanges();
+    this.table.originate(localRoutes(interfaces, config, this.summaries.active), now);
+    this.summaries.reset(summaries, this.table.routes);
+    do this.table.originate(localRoutes(interfaces, config, this.summaries.active), now);
+    while (this.publishChanges(now));
+
     for (const port of this.ports.values()) {
-      const before = said.get(port);
-      if (before) port.reconcile(before, now);
+      const old = before.get(port);
+      if (old) port.reconcile(old.said, !samePolicy(old.config, port.settings.config), now);
       else port.start(now);
     }
+  }
+
+  private arrangePorts(now: number): void {
+    const wanted = new Map(this.interfaces.map((link) => [link, this.settingsFor(link)]));
+    for (const [address, port] of this.ports) {
+      const settings = wanted.get(port.link);
+      if (settings?.config.demandCircuit === port instanceof DemandPort) port.configure(settings);
+      else {
+        this.ports.delete(address);
+        this.table.dropPathsThrough(port.link, now);
+      }
+    }
+    for (const [link, settings] of wanted) {
+      if (!settings || this.ports.has(link.address)) continue;
+      this.ports.set(
+        link.address,
+        new (settings.config.demandCircuit ? DemandPort : PeriodicPort)(link, settings, this.context),
+      );
+    }
+    this.circuits = [...this.ports.values()].filter((port) => port instanceof DemandPort);
   }
 
   private settingsFor(link: Interface): PortSettings | undefined {
     const config = this.config.interfaces.get(link.name);
     if (!config || link.loopback) return undefined;
-    const summaries = config.autoSummary && !config.passive ? bordersAt(link, this.interfaces, this.config) : [];
-    const advertiser = new Advertiser(this.table.routes, link, config, summaries);
-    return { config, timers: this.config.timers, updates: this.config.updates, advertiser };
+    // §3.7: we are at the border of each subnetted network that we are in and that this interface leads out of.
+    const inRip = config.autoSummary ? this.interfaces.filter(({ name }) => this.config.interfaces.has(name)) : [];
+    const borders = subnettedNetworks(inRip).filter((network) => !contains(network, link.address));
+    const summaries = audienceOf(link, config).length > 0 ? [...config.summaries, ...borders] : [];
+    return {
+      router: this.config,
+      config,
+      advertiser: new Advertiser(this.table.routes, link, config, summaries, versionSent(config)),
+    };
   }
 
-  private publishChanges(): void {
+  /** True if a summary has come or gone, and the local routes must follow. */
+  private publishChanges(now: number): boolean {
+    const openings = this.table.takeOpenings();
+    for (const prefix of openings) for (const circuit of this.circuits) circuit.offerAgain(prefix, now);
+
+    let summariesChanged = false;
     for (const changed of this.table.takeChanges()) {
       const { prefix } = changed;
       const route = this.table.routes.get(prefix) === changed ? changed : undefined;
@@ -132,10 +169,13 @@ export class Engine {
       if (!sameForwarding(nextHops, changed.installed)) {
         this.emit(nextHops ? { type: 'install', prefix, nextHops } : { type: 'remove', prefix });
         changed.installed = nextHops;
+        this.counters.routeChanges++;
       }
       this.emit({ type: 'changed', prefix, route });
+      if (this.summaries.follow(prefix, route)) summariesChanged = true;
       if (route) for (const port of this.ports.values()) port.markChanged(prefix);
     }
+    return summariesChanged;
   }
 
   private askToWake(justWoken: boolean): void {
@@ -145,10 +185,14 @@ export class Engine {
     this.wakeAt = at;
   }
 
-  private readonly emit = (effect: Effect): void => {
+  private emit(effect: Effect): void {
     this.effects.push(effect);
-  };
+  }
 }
 
 const sameInterface = (a: Interface, b: Interface): boolean =>
   a.name === b.name && a.address === b.address && a.subnet === b.subnet;
+
+/** A new cost needs no more than new metrics. */
+const samePolicy = (a: InterfaceConfig, b: InterfaceConfig): boolean =>
+  a === b || JSON.stringify({ ...a, cost: 0 }) === JSON.stringify({ ...b, cost: 0 });

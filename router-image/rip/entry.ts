@@ -2,8 +2,6 @@
 
 import {
   type Address,
-  classfulNetwork,
-  contains,
   DEFAULT_ROUTE,
   HOST_LENGTH,
   type InterfaceAddress,
@@ -17,6 +15,7 @@ import {
   toPrefix,
   UNSPECIFIED,
 } from './address.ts';
+import { inferPrefix } from './classful.ts';
 import { type Entry, FAMILY_IP, INFINITY } from './packet.ts';
 
 export interface Advertisement {
@@ -29,11 +28,11 @@ export interface Advertisement {
 
 export type BadEntry = 'bad-family' | 'bad-metric' | 'bad-mask' | 'bad-destination';
 
-export const toEntry = ({ prefix, metric, tag, nextHop }: Advertisement): Entry => ({
+export const toEntry = ({ prefix, metric, tag, nextHop }: Advertisement, version: 1 | 2): Entry => ({
   family: FAMILY_IP,
   tag,
   address: networkOf(prefix),
-  mask: maskOf(lengthOf(prefix)),
+  mask: version === 1 ? UNSPECIFIED : maskOf(lengthOf(prefix)),
   nextHop,
   metric,
 });
@@ -47,23 +46,16 @@ export function readEntry(entry: Entry, subnet: Prefix, own: readonly InterfaceA
 
   const isUnicast =
     isRoutable(entry.address) &&
+    isRoutable(networkOf(prefix)) &&
     !isBroadcastOf(prefix, entry.address) &&
     !(lengthOf(prefix) === HOST_LENGTH && own.some((each) => isBroadcastOf(each.subnet, entry.address)));
-  if (!isUnicast && prefix !== DEFAULT_ROUTE) return 'bad-destination';
+  if (!isUnicast && (prefix !== DEFAULT_ROUTE || entry.address !== UNSPECIFIED)) return 'bad-destination';
   return { prefix, metric: entry.metric, tag: entry.tag, nextHop: entry.nextHop };
 }
 
 /** The prefix that an entry names, or undefined if its mask has holes. */
 export function destinationOf({ address, mask }: Entry, subnet: Prefix): Prefix | undefined {
-  if (mask === UNSPECIFIED) return address === UNSPECIFIED ? DEFAULT_ROUTE : inferPrefix(address, subnet);
+  if (mask === UNSPECIFIED) return inferPrefix(address, subnet);
   const length = maskLength(mask);
   return length === undefined ? undefined : toPrefix(address, length);
-}
-
-/** §3.7: with no mask, our own network is subnetted as the interface is, and any other is classful. */
-function inferPrefix(address: Address, subnet: Prefix): Prefix {
-  const network = classfulNetwork(address);
-  if (address === networkOf(network)) return network;
-  const inferred = contains(network, networkOf(subnet)) ? toPrefix(address, lengthOf(subnet)) : network;
-  return networkOf(inferred) === address ? inferred : toPrefix(address, HOST_LENGTH);
 }

@@ -1,6 +1,7 @@
 // All that goes into the engine and all that comes out.
 
 import type { Address, InterfaceAddress, Prefix } from './address.ts';
+import type { BadAuthentication } from './authentication.ts';
 import type { Config } from './config.ts';
 import type { BadEntry } from './entry.ts';
 import type { MalformedPacket } from './packet.ts';
@@ -30,7 +31,16 @@ export type Input =
   | { type: 'send'; interface?: string }
   | { type: 'shutdown' };
 
-export type SendReason = 'request' | 'periodic' | 'triggered' | 'answer' | 'start' | 'manual' | 'shutdown';
+export type SendReason =
+  | 'request'
+  | 'periodic'
+  | 'triggered'
+  | 'answer'
+  | 'start'
+  | 'manual'
+  | 'shutdown'
+  | 'retransmission'
+  | 'acknowledgement';
 
 export type DropReason =
   | MalformedPacket
@@ -39,7 +49,12 @@ export type DropReason =
   | 'wrong-port'
   | 'not-a-neighbour'
   | 'wrong-version'
-  | 'unexpected-authentication';
+  | 'wrong-circuit'
+  | BadAuthentication
+  | 'replayed'
+  | 'too-many-requests'
+  | 'own-network'
+  | 'table-full';
 
 export type Effect =
   | { type: 'send'; from: Interface; to: Address; port: number; payload: Buffer; reason: SendReason }
@@ -54,3 +69,20 @@ export type Effect =
 
 /** Uniform in [0, 1). */
 export type Random = () => number;
+
+export interface Hashes {
+  md5(data: Buffer): Buffer;
+  hmac(algorithm: string, key: Buffer, data: Buffer): Buffer;
+  /** In constant time. */
+  equal(a: Buffer, b: Buffer): boolean;
+}
+
+/** What the engine asks of its driver. */
+export interface Environment {
+  random: Random;
+  hashes: Hashes;
+  /** In whole seconds. It serves as the sequence number of authentication, which so survives a restart. */
+  unixTime(now: number): number;
+  /** Whether earlier packets are still waiting for this link. */
+  isCongested(link: Interface): boolean;
+}

@@ -1,4 +1,5 @@
-// The wire format of RFC 2453 §3.6 and §4. The codec judges a packet's shape; entry.ts judges what an entry says.
+// The wire format: RFC 2453 §3.6 and §4, with the authentication of RFC 2082 and 4822 and the update header of RFC 2091.
+// The codec judges only a packet's shape.
 
 import { type Address, address, toAddress, UNSPECIFIED } from './address.ts';
 
@@ -8,10 +9,22 @@ export const INFINITY = 16;
 export const MAX_ENTRIES = 25;
 export const FAMILY_IP = 2;
 export const FAMILY_AUTHENTICATION = 0xffff;
+export const PASSWORD_BYTES = 16;
 
 const HEADER_BYTES = 4;
+const UPDATE_HEADER_BYTES = 4;
 const ENTRY_BYTES = 20;
-const COMMANDS = { request: 1, response: 2 } as const;
+const TRAILER_HEADER_BYTES = 4;
+/** A header and 25 entries. FRR takes no more, though the RFC allows 512. */
+const MOST_BYTES = HEADER_BYTES + MAX_ENTRIES * ENTRY_BYTES;
+const AUTHENTICATION_TYPES = { trailer: 1, password: 2, digest: 3 } as const;
+const COMMANDS = {
+  request: 1,
+  response: 2,
+  'update-request': 9,
+  'update-response': 10,
+  'update-acknowledge': 11,
+} as const;
 
 export type Command = keyof typeof COMMANDS;
 const COMMAND_NAMES = new Map<number, Command>(Object.entries(COMMANDS).map(([name, code]) => [code, name as Command]));
@@ -25,13 +38,28 @@ export interface Entry {
   metric: number;
 }
 
+export type Authentication =
+  | { type: 'password'; password: Buffer }
+  /** The digest is the packet's last bytes. */
+  | { type: 'digest'; keyId: number; sequence: number; digest: Buffer }
+  | { type: 'unknown' };
+
+export interface UpdateHeader {
+  flush: boolean;
+  sequence: number;
+}
+
 export interface Packet {
   command: Command;
   version: number;
+  /** On the commands of RFC 2091, and on no others. */
+  update?: UpdateHeader;
+  authentication?: Authentication;
   entries: Entry[];
 }
 
-export type MalformedPacket = 'truncated' | 'too-long' | 'unknown-command';
+export type MalformedPacket =
+  'truncated' | 'too-long' | 'unknown-command' | 'must-be-zero' | 'bad-update-header' | 'bad-trailer';
 
 export const WHOLE_TABLE: Entry = {
   family: 0,
@@ -46,11 +74,31 @@ export const WHOLE_TABLE: Entry = {
 export const asksForWholeTable = (entries: readonly Entry[]): boolean =>
   entries.length === 1 && entries[0]?.family === 0 && entries[0].metric === INFINITY;
 
-export function encodePacket({ command, version, entries }: Packet): Buffer {
-  const bytes = Buffer.alloc(HEADER_BYTES + entries.length * ENTRY_BYTES);
+const trailerBytes = ({ authentication }: Pick<Packet, 'authentication'>): number =>
+  authentication?.type === 'digest' ? TRAILER_HEADER_BYTES + authentication.digest.length : 0;
+
+const overhead = (packet: Pick<Packet, 'update' | 'authentication'>): number =>
+  HEADER_BYTES +
+  (packet.update ? UPDATE_HEADER_BYTES : 0) +
+  (packet.authentication ? ENTRY_BYTES : 0) +
+  trailerBytes(packet);
+
+/** How many entries fit beside these parts. */
+export const roomIn = (packet: Pick<Packet, 'update' | 'authentication'>): number =>
+  Math.floor((MOST_BYTES - overhead(packet)) / ENTRY_BYTES);
+
+export function encodePacket(packet: Packet): Buffer {
+  const { command, version, update, authentication, entries } = packet;
+  const bytes = Buffer.alloc(overhead(packet) + entries.length * ENTRY_BYTES);
   bytes.writeUInt8(COMMANDS[command], 0);
   bytes.writeUInt8(version, 1);
   let at = HEADER_BYTES;
+  if (update)
+    at = bytes.writeUInt16BE(update.sequence, bytes.writeUInt8(Number(update.flush), bytes.writeUInt8(1, at)));
+  if (authentication) {
+    encodeAuthentication(bytes, at, authentication);
+    at += ENTRY_BYTES;
+  }
   for (const entry of entries) {
     at = bytes.writeUInt16BE(entry.family, at);
     at = bytes.writeUInt16BE(entry.tag, at);
@@ -62,16 +110,49 @@ export function encodePacket({ command, version, entries }: Packet): Buffer {
   return bytes;
 }
 
+function encodeAuthentication(bytes: Buffer, at: number, authentication: Authentication): void {
+  bytes.writeUInt16BE(FAMILY_AUTHENTICATION, at);
+  if (authentication.type === 'unknown') return;
+  bytes.writeUInt16BE(AUTHENTICATION_TYPES[authentication.type], at + 2);
+  if (authentication.type === 'password') {
+    authentication.password.copy(bytes, at + 4, 0, PASSWORD_BYTES);
+    return;
+  }
+  const { keyId, sequence, digest } = authentication;
+  const trailer = bytes.length - trailerBytes({ authentication });
+  bytes.writeUInt16BE(trailer, at + 4);
+  bytes.writeUInt8(keyId, at + 6);
+  bytes.writeUInt8(digest.length, at + 7);
+  bytes.writeUInt32BE(sequence, at + 8);
+  bytes.writeUInt16BE(FAMILY_AUTHENTICATION, trailer);
+  bytes.writeUInt16BE(AUTHENTICATION_TYPES.trailer, trailer + 2);
+  digest.copy(bytes, trailer + TRAILER_HEADER_BYTES);
+}
+
 export function decodePacket(bytes: Buffer): Packet | MalformedPacket {
   if (bytes.length < HEADER_BYTES) return 'truncated';
   const command = COMMAND_NAMES.get(bytes.readUInt8(0));
   if (command === undefined) return 'unknown-command';
-  if (bytes.length > HEADER_BYTES + MAX_ENTRIES * ENTRY_BYTES) return 'too-long';
-  if ((bytes.length - HEADER_BYTES) % ENTRY_BYTES !== 0) return 'truncated';
+  const packet: Packet = { command, version: bytes.readUInt8(1), entries: [] };
+  const first = firstEntryOffset(bytes);
+  if (bytes.length < first) return 'truncated';
+  if (first > HEADER_BYTES) {
+    if (bytes.readUInt8(4) !== 1 || bytes.readUInt8(5) > 1) return 'bad-update-header';
+    packet.update = { flush: bytes.readUInt8(5) === 1, sequence: bytes.readUInt16BE(6) };
+  }
 
-  const entries: Entry[] = [];
-  for (let at = HEADER_BYTES; at < bytes.length; at += ENTRY_BYTES) {
-    entries.push({
+  const isAuthenticated =
+    packet.version > 1 && bytes.length >= first + ENTRY_BYTES && bytes.readUInt16BE(first) === FAMILY_AUTHENTICATION;
+  if (isAuthenticated) {
+    packet.authentication = decodeAuthentication(bytes, first);
+    if (!packet.authentication) return 'bad-trailer';
+  }
+  const end = bytes.length - trailerBytes(packet);
+  if (end - first > MAX_ENTRIES * ENTRY_BYTES) return 'too-long';
+  if ((end - first) % ENTRY_BYTES !== 0) return 'truncated';
+
+  for (let at = isAuthenticated ? first + ENTRY_BYTES : first; at < end; at += ENTRY_BYTES) {
+    packet.entries.push({
       family: bytes.readUInt16BE(at),
       tag: bytes.readUInt16BE(at + 2),
       address: toAddress(bytes.readUInt32BE(at + 4)),
@@ -80,5 +161,46 @@ export function decodePacket(bytes: Buffer): Packet | MalformedPacket {
       metric: bytes.readUInt32BE(at + 16),
     });
   }
-  return { command, version: bytes.readUInt8(1), entries };
+  // §5: version 1 has no tag, mask or next hop, and only there must the unused fields be zero.
+  const usesSpareFields = ({ tag, mask, nextHop }: Entry): boolean => tag !== 0 || mask !== 0 || nextHop !== 0;
+  return packet.version === 1 && (bytes.readUInt16BE(2) !== 0 || packet.entries.some(usesSpareFields))
+    ? 'must-be-zero'
+    : packet;
+}
+
+function decodeAuthentication(bytes: Buffer, at: number): Authentication | undefined {
+  const type = bytes.readUInt16BE(at + 2);
+  if (type === AUTHENTICATION_TYPES.password)
+    return { type: 'password', password: bytes.subarray(at + 4, at + ENTRY_BYTES) };
+  if (type !== AUTHENTICATION_TYPES.digest) return { type: 'unknown' };
+
+  const trailer = bytes.readUInt16BE(at + 4);
+  const digest = bytes.subarray(trailer + TRAILER_HEADER_BYTES);
+  if (trailer < at + ENTRY_BYTES || digest.length === 0) return undefined;
+  if (
+    bytes.readUInt16BE(trailer) !== FAMILY_AUTHENTICATION ||
+    bytes.readUInt16BE(trailer + 2) !== AUTHENTICATION_TYPES.trailer
+  )
+    return undefined;
+  // With MD5, FRR and BIRD count the trailer's header into the length.
+  const statedLength = bytes.readUInt8(at + 7);
+  if (statedLength !== digest.length && statedLength !== digest.length + TRAILER_HEADER_BYTES) return undefined;
+  return { type: 'digest', keyId: bytes.readUInt8(at + 6), sequence: bytes.readUInt32BE(at + 8), digest };
+}
+
+const firstEntryOffset = (bytes: Buffer): number =>
+  HEADER_BYTES + ((bytes[0] ?? 0) >= COMMANDS['update-request'] ? UPDATE_HEADER_BYTES : 0);
+
+/** A copy with asterisks for every password, wherever it stands and however malformed the packet is. */
+export function hidePasswords(bytes: Buffer): Buffer {
+  let hidden = bytes;
+  for (let at = firstEntryOffset(bytes); at + 4 <= bytes.length; at += ENTRY_BYTES) {
+    if (
+      bytes.readUInt16BE(at) !== FAMILY_AUTHENTICATION ||
+      bytes.readUInt16BE(at + 2) !== AUTHENTICATION_TYPES.password
+    )
+      continue;
+    hidden = Buffer.from(hidden).fill('*', at + 4, Math.min(at + ENTRY_BYTES, bytes.length));
+  }
+  return hidden;
 }

@@ -1,147 +1,92 @@
-// An interface that runs RIP, and when it speaks: RFC 2453 §3.8 and §3.10.
+// An interface that runs RIP. Its subclasses decide when it speaks.
 
-import type { Address, Prefix } from './address.ts';
-import { type Advertisements, type Advertiser, poisonFor } from './advertiser.ts';
-import type { Config, InterfaceConfig, Timers } from './config.ts';
-import { toEntry } from './entry.ts';
-import type { Effect, Interface, Random, SendReason } from './events.ts';
-import {
-  type Command,
-  encodePacket,
-  type Entry,
-  INFINITY,
-  MAX_ENTRIES,
-  RIP_GROUP,
-  RIP_PORT,
-  WHOLE_TABLE,
-} from './packet.ts';
-
-export interface Destination {
-  to: Address;
-  port: number;
-}
+import { type Address, address, isHostIn, lastAddressOf, type Prefix } from './address.ts';
+import type { Advertisements, Advertiser } from './advertiser.ts';
+import type { Config, InterfaceConfig } from './config.ts';
+import type { Counters } from './counters.ts';
+import type { Advertisement } from './entry.ts';
+import type { Effect, Environment, Interface } from './events.ts';
+import { passes } from './filter.ts';
+import { type Destination, Outbox } from './outbox.ts';
+import { INFINITY, RIP_GROUP, RIP_PORT } from './packet.ts';
+import type { RoutingTable } from './table.ts';
 
 export interface PortSettings {
+  router: Config;
   config: InterfaceConfig;
-  timers: Timers;
-  updates: Config['updates'];
   advertiser: Advertiser;
 }
 
-const ALL_ROUTERS: Destination = { to: RIP_GROUP, port: RIP_PORT };
+export interface PortContext {
+  table: RoutingTable;
+  counters: Counters;
+  environment: Environment;
+  emit: (effect: Effect) => void;
+}
 
-export class Port {
-  private updateAt = Infinity;
-  private quietUntil = -Infinity;
-  private readonly changed = new Set<Prefix>();
-  /** Prefixes that the table may still hold but that this interface stopped advertising, and until when to say so. */
-  private readonly withdrawn = new Map<Prefix, number>();
+const LIMITED_BROADCAST = address('255.255.255.255');
+
+export const versionSent = ({ send }: InterfaceConfig): 1 | 2 => (send === 1 ? 1 : 2);
+
+export function audienceOf(
+  { subnet, address: own }: Interface,
+  { send, passive, neighbours }: InterfaceConfig,
+): Destination[] {
+  if (send === 'none') return [];
+  const broadcast = isHostIn(subnet, lastAddressOf(subnet)) ? LIMITED_BROADCAST : lastAddressOf(subnet);
+  const everyone = passive ? [] : [send === 2 ? RIP_GROUP : broadcast];
+  return [...everyone, ...neighbours.filter((each) => each !== own && isHostIn(subnet, each))].map((to) => ({
+    to,
+    port: RIP_PORT,
+  }));
+}
+
+export abstract class Port {
+  readonly outbox: Outbox;
+  /** Where its updates go. */
+  audience: readonly Destination[];
 
   constructor(
     readonly link: Interface,
     public settings: PortSettings,
-    private readonly random: Random,
-    private readonly emit: (effect: Effect) => void,
-  ) {}
+    protected readonly context: PortContext,
+  ) {
+    this.outbox = new Outbox(link, context.environment, context.emit);
+    this.outbox.auth = settings.config.auth;
+    this.audience = audienceOf(link, settings.config);
+  }
 
   /** Whether it sends without being told to. */
   get speaks(): boolean {
-    return !this.settings.config.passive && this.settings.updates !== 'manual';
+    return this.audience.length > 0 && this.settings.router.updates !== 'manual';
   }
 
-  get wakeAt(): number {
-    return Math.min(this.updateAt, this.changed.size > 0 ? this.quietUntil : Infinity);
+  get version(): 1 | 2 {
+    return versionSent(this.settings.config);
   }
 
-  start(now: number): void {
-    if (!this.speaks) return;
-    this.send('request', [WHOLE_TABLE], 'request');
-    this.sendTable('start', now);
-    this.updateAt = now + this.updateInterval();
+  configure(settings: PortSettings): void {
+    this.settings = settings;
+    this.outbox.auth = settings.config.auth;
+    this.audience = audienceOf(this.link, settings.config);
   }
 
-  markChanged(prefix: Prefix): void {
-    if (this.speaks && this.settings.updates === 'triggered') this.changed.add(prefix);
+  /** Gives the table a neighbour's word, with this interface's policy applied. False if the table has no room. */
+  offer(neighbour: Address, { prefix, metric, tag, nextHop }: Advertisement, now: number, permanent = false): boolean {
+    const { cost, offset, filter } = this.settings.config;
+    return this.context.table.consider({
+      prefix,
+      metric: passes(filter.in, prefix) ? Math.min(metric + cost + offset.in, INFINITY) : INFINITY,
+      tag,
+      path: { address: nextHop, interface: this.link, neighbour, heardAt: now, permanent },
+    });
   }
 
-  /** Follows a change of settings, and queues whatever the neighbours would now be told differently from `before`. */
-  reconcile(before: Advertisements, now: number): void {
-    if (!this.speaks) {
-      this.updateAt = Infinity;
-      this.changed.clear();
-    } else if (this.updateAt === Infinity) this.start(now);
-    else this.updateAt = Math.min(this.updateAt, now + this.settings.timers.update + this.settings.timers.jitter);
-
-    const after = this.settings.advertiser.wholeTable();
-    for (const [prefix, { metric }] of after) {
-      if (before.get(prefix)?.metric !== metric) this.markChanged(prefix);
-    }
-    for (const [prefix, { metric }] of before) {
-      if (after.has(prefix) || metric === INFINITY) continue;
-      this.withdrawn.set(prefix, now + this.settings.timers.garbage);
-      this.markChanged(prefix);
-    }
-  }
-
-  sendWhatIsDue(now: number): void {
-    if (this.updateAt <= now) {
-      this.sendTable('periodic', now);
-      // Counted from when it was due, so that load does not shift the beat; but missed beats are not made up for.
-      const interval = this.updateInterval();
-      this.updateAt = this.updateAt + interval > now ? this.updateAt + interval : now + interval;
-    } else if (this.changed.size > 0 && this.quietUntil <= now) {
-      this.sendChanges(now);
-    }
-  }
-
-  sendTable(reason: SendReason, now: number, destination = ALL_ROUTERS): void {
-    const table = this.settings.advertiser.wholeTable();
-    this.addWithdrawals(table, this.withdrawn.keys(), now);
-    this.send('response', [...table.values()].map(toEntry), reason, destination);
-    if (destination === ALL_ROUTERS) this.changed.clear();
-  }
-
-  sendOnOrder(now: number): void {
-    if (!this.settings.config.passive) this.sendTable('manual', now);
-  }
-
-  sendFarewell(): void {
-    if (this.settings.config.passive) return;
-    const prefixes = [...this.settings.advertiser.wholeTable().keys()];
-    this.send('response', prefixes.map(poisonFor).map(toEntry), 'shutdown');
-  }
-
-  send(command: Command, entries: Entry[], reason: SendReason, destination = ALL_ROUTERS): void {
-    for (let at = 0; at < entries.length; at += MAX_ENTRIES) {
-      const payload = encodePacket({ command, version: 2, entries: entries.slice(at, at + MAX_ENTRIES) });
-      this.emit({ type: 'send', from: this.link, ...destination, payload, reason });
-    }
-  }
-
-  private sendChanges(now: number): void {
-    const changes = this.settings.advertiser.only(this.changed);
-    this.addWithdrawals(changes, this.changed, now);
-    this.changed.clear();
-    if (changes.size === 0) return;
-    this.send('response', [...changes.values()].map(toEntry), 'triggered');
-    this.quietUntil = now + this.between(...this.settings.timers.triggered);
-  }
-
-  private addWithdrawals(update: Advertisements, prefixes: Iterable<Prefix>, now: number): void {
-    for (const prefix of prefixes) {
-      const until = this.withdrawn.get(prefix);
-      if (until === undefined) continue;
-      if ((until <= now && this.speaks) || update.has(prefix)) this.withdrawn.delete(prefix);
-      else update.set(prefix, poisonFor(prefix));
-    }
-  }
-
-  private updateInterval(): number {
-    const { update, jitter } = this.settings.timers;
-    return this.between(update - jitter, update + jitter);
-  }
-
-  private between(least: number, most: number): number {
-    return least + this.random() * (most - least);
-  }
+  abstract get wakeAt(): number;
+  abstract start(now: number): void;
+  abstract markChanged(prefix: Prefix): void;
+  /** Follows a change of settings or interfaces. `before` is what it would have said; `isChanged`, whether its own settings changed. */
+  abstract reconcile(before: Advertisements, isChanged: boolean, now: number): void;
+  abstract sendWhatIsDue(now: number): void;
+  abstract sendFarewell(now: number): void;
 }

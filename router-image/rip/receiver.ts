@@ -1,93 +1,152 @@
 // Input processing: RFC 2453 §3.9.
 
-import { type Address, isHostIn } from './address.ts';
-import { destinationOf, readEntry } from './entry.ts';
-import type { Datagram, DropReason, Effect, Interface } from './events.ts';
-import {
-  asksForWholeTable,
-  decodePacket,
-  type Entry,
-  FAMILY_AUTHENTICATION,
-  FAMILY_IP,
-  INFINITY,
-  type Packet,
-  RIP_PORT,
-} from './packet.ts';
-import type { Port } from './port.ts';
-import type { RoutingTable } from './table.ts';
+import { type Address, isHostIn, type Prefix, UNSPECIFIED } from './address.ts';
+import { verify } from './authentication.ts';
+import { subnettedNetworks } from './classful.ts';
+import { DemandPort } from './demand-port.ts';
+import { type Advertisement, destinationOf, readEntry } from './entry.ts';
+import type { Datagram, DropReason, Interface } from './events.ts';
+import { passes } from './filter.ts';
+import { asksForWholeTable, decodePacket, type Entry, FAMILY_IP, INFINITY, type Packet, RIP_PORT } from './packet.ts';
+import { PeriodicPort } from './periodic-port.ts';
+import type { Port, PortContext } from './port.ts';
+import { isAdvertised } from './route.ts';
 
 export class Receiver {
-  interfaces: readonly Interface[] = [];
-  /** Packets and entries dropped so far, by reason. */
-  readonly drops = new Map<DropReason, number>();
+  private own: readonly Interface[] = [];
+  private subnetted: readonly Prefix[] = [];
 
-  constructor(
-    private readonly table: RoutingTable,
-    private readonly emit: (effect: Effect) => void,
-  ) {}
+  constructor(private readonly context: PortContext) {}
+
+  get interfaces(): readonly Interface[] {
+    return this.own;
+  }
+
+  set interfaces(interfaces: readonly Interface[]) {
+    this.own = interfaces;
+    this.subnetted = subnettedNetworks(interfaces);
+  }
 
   receive(port: Port, datagram: Datagram, now: number): void {
+    const { source } = datagram;
     const packet = this.admit(port, datagram);
-    if (typeof packet === 'string') this.drop(port, datagram.source, packet);
-    else if (packet.command === 'request') this.answer(port, datagram, packet.entries, now);
-    else this.learn(port, datagram.source, packet.entries, now);
+    if (typeof packet === 'string') {
+      this.drop(port, source, packet);
+    } else if (packet.command === 'request') {
+      const refusal = this.answer(port, datagram, packet, now);
+      if (refusal) this.drop(port, source, refusal);
+    } else {
+      if (port instanceof DemandPort && packet.update) port.receive(packet.command, packet.update, now);
+      if (packet.command === 'response' || packet.command === 'update-response') this.learn(port, source, packet, now);
+    }
   }
 
   private admit(port: Port, { source, sourcePort, payload }: Datagram): Packet | DropReason {
+    const { receive, auth } = port.settings.config;
     if (sourcePort === RIP_PORT && this.isOwn(source)) return 'own-packet';
     // Requests too: answering strangers would make the router an amplifier for forged ones.
     if (!isHostIn(port.link.subnet, source)) return 'not-a-neighbour';
     const packet = decodePacket(payload);
     if (typeof packet === 'string') return packet;
-    if (packet.version < 2) return 'wrong-version';
-    if (packet.command === 'response' ? sourcePort !== RIP_PORT : sourcePort === 0) return 'wrong-port';
-    // §5.2: a router that does not authenticate discards authenticated messages.
-    if (packet.entries[0]?.family === FAMILY_AUTHENTICATION) return 'unexpected-authentication';
-    return packet;
+    const { command, version } = packet;
+    if (version === 0 || (receive !== 'both' && receive !== Math.min(version, 2))) return 'wrong-version';
+    if (command === 'request' ? sourcePort === 0 : sourcePort !== RIP_PORT) return 'wrong-port';
+    const isOnDemand = port instanceof DemandPort;
+    if (packet.update ? !isOnDemand || !port.speaks : isOnDemand && command === 'response') return 'wrong-circuit';
+    return (
+      verify(packet, payload, auth, this.context.environment.hashes) ??
+      this.checkSequence(port, source, packet) ??
+      packet
+    );
   }
 
-  private answer(port: Port, { source, sourcePort }: Datagram, entries: Entry[], now: number): void {
+  /** RFC 2082 §3.2.2: a neighbour's number counts while we have routes from it, so one that restarted is heard again. */
+  private checkSequence(port: Port, source: Address, { authentication }: Packet): 'replayed' | undefined {
+    if (authentication?.type !== 'digest') return undefined;
+    const neighbour = this.context.counters.meet(source, port.link, true);
+    if (authentication.sequence < (neighbour?.sequence ?? 0) && this.context.table.hasRoutesFrom(source))
+      return 'replayed';
+    if (neighbour) neighbour.sequence = authentication.sequence;
+    return undefined;
+  }
+
+  private answer(
+    port: Port,
+    { source, sourcePort }: Datagram,
+    { entries, version: asked }: Packet,
+    now: number,
+  ): DropReason | undefined {
+    const { send, passive, neighbours } = port.settings.config;
     // §3.9.1: a silent interface still answers diagnostic tools, which ask from another port.
-    if (!port.speaks && sourcePort === RIP_PORT) return;
+    const isSilent = sourcePort === RIP_PORT && (!port.speaks || (passive && !neighbours.includes(source)));
+    if (isSilent || entries.length === 0) return undefined;
+    // §4.6: version 1 is answered in kind, unless we send only version 2.
+    if (asked === 1 && send === 2) return 'wrong-version';
+    const version = asked === 1 ? 1 : port.version;
     const asker = { to: source, port: sourcePort };
-    if (asksForWholeTable(entries)) {
-      port.sendTable('answer', now, asker);
-      return;
-    }
-    const answers = entries.map((entry) => {
-      const prefix = entry.family === FAMILY_IP ? destinationOf(entry, port.link.subnet) : undefined;
-      const route = prefix === undefined ? undefined : this.table.routes.get(prefix);
-      const known = route?.local?.advertised === false ? undefined : route;
-      return { ...entry, metric: known?.metric ?? INFINITY, tag: known?.tag ?? 0 };
-    });
-    port.send('response', answers, 'answer', asker);
+
+    if (!asksForWholeTable(entries)) {
+      const answers = entries.map((entry) => this.lookUp(port, entry, version));
+      const room = port.outbox.roomFor();
+      while (answers.length > 0)
+        port.outbox.sendPacket(
+          { command: 'response', version, entries: answers.splice(0, room) },
+          'answer',
+          [asker],
+          now,
+        );
+    } else if (!(port instanceof PeriodicPort)) return 'wrong-circuit';
+    else if (port.outbox.takesAnswers) port.answer(asker, version, now);
+    else return 'too-many-requests';
+    this.context.counters.queries++;
+    return undefined;
   }
 
-  private learn(port: Port, neighbour: Address, entries: Entry[], now: number): void {
-    const { link } = port;
+  private lookUp(port: Port, entry: Entry, version: 1 | 2): Entry {
+    const prefix = entry.family === FAMILY_IP ? destinationOf(entry, port.link.subnet) : undefined;
+    const route = prefix === undefined ? undefined : this.context.table.routes.get(prefix);
+    const known =
+      route && isAdvertised(route) && passes(port.settings.config.filter.out, route.prefix) ? route : undefined;
+    const answer = { ...entry, metric: known?.metric ?? INFINITY, tag: known?.tag ?? 0 };
+    return version === 1 ? { ...answer, tag: 0, mask: UNSPECIFIED, nextHop: UNSPECIFIED } : answer;
+  }
+
+  private learn(port: Port, source: Address, { entries, version }: Packet, now: number): void {
+    const { subnet } = port.link;
+    Object.assign(this.context.counters.meet(source, port.link, true) ?? {}, { lastUpdate: now, version });
     entries.forEach((entry, position) => {
-      const heard = readEntry(entry, link.subnet, this.interfaces);
+      const heard = readEntry(entry, subnet, this.own);
       if (typeof heard === 'string') {
-        this.drop(port, neighbour, heard, position);
+        this.drop(port, source, heard, position);
         return;
       }
       // §4.4: a next hop that we cannot reach directly means the sender.
-      const address = isHostIn(link.subnet, heard.nextHop) && !this.isOwn(heard.nextHop) ? heard.nextHop : neighbour;
-      this.table.consider({
-        prefix: heard.prefix,
-        metric: Math.min(heard.metric + port.settings.config.cost, INFINITY),
-        tag: heard.tag,
-        path: { address, interface: link, neighbour, heardAt: now },
-      });
+      if (!isHostIn(subnet, heard.nextHop) || this.isOwn(heard.nextHop)) heard.nextHop = source;
+      if (version === 1 && heard.metric < INFINITY && this.subnetted.includes(heard.prefix)) {
+        // We know this network from the inside, so another's summary of it can only mislead.
+        this.drop(port, source, 'own-network', position);
+        heard.metric = INFINITY;
+      }
+      if (!this.take(port, source, heard, now)) this.drop(port, source, 'table-full', position);
     });
   }
 
-  private isOwn(address: Address): boolean {
-    return this.interfaces.some((each) => each.address === address);
+  private take(port: Port, source: Address, heard: Advertisement, now: number): boolean {
+    return port instanceof DemandPort ? port.hear(source, heard, now) : port.offer(source, heard, now);
   }
 
-  private drop(port: Port, source: Address, reason: DropReason, entry?: number): void {
-    this.drops.set(reason, (this.drops.get(reason) ?? 0) + 1);
-    this.emit({ type: 'dropped', on: port.link, source, reason, entry });
+  private isOwn(address: Address): boolean {
+    return this.own.some((each) => each.address === address);
+  }
+
+  private drop({ link }: Port, source: Address, reason: DropReason, entry?: number): void {
+    const isNeighbour = reason !== 'not-a-neighbour' && reason !== 'own-packet';
+    this.context.counters.countDrop(
+      link,
+      isNeighbour ? this.context.counters.meet(source, link, false) : undefined,
+      reason,
+      entry === undefined ? 'badPackets' : 'badRoutes',
+    );
+    this.context.emit({ type: 'dropped', on: link, source, reason, entry });
   }
 }

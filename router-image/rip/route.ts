@@ -2,7 +2,8 @@ import type { Address, Prefix } from './address.ts';
 import type { Interface } from './events.ts';
 import { INFINITY } from './packet.ts';
 
-export type RouteSource = 'connected' | 'static' | 'summary' | 'rip';
+/** `default` is a default route that the router advertises without having one. */
+export type RouteSource = 'connected' | 'static' | 'summary' | 'default' | 'rip';
 
 export interface NextHop {
   address: Address;
@@ -14,6 +15,8 @@ export interface Path extends NextHop {
   /** Who advertised it, which the next-hop field can make different from `address`. */
   neighbour: Address;
   heardAt: number;
+  /** Learned on a demand circuit, so it does not age. */
+  permanent: boolean;
 }
 
 /** A route that the router has of itself. It beats any that RIP offers. */
@@ -32,25 +35,24 @@ export interface Route {
   metric: number;
   tag: number;
   local: LocalRoute | undefined;
-  /** All of one metric. Empty if the route is local or poisoned. */
+  /** All of one metric, and each with a next hop of its own. Empty if the route is local or poisoned. */
   paths: readonly Path[];
   /** When garbage collection takes a poisoned route. */
   deleteAt: number;
+  /** Set while a lost route is held down: what it was, and from whom. */
+  held: { until: number; metric: number; neighbours: readonly Address[] } | undefined;
   /** What the kernel was last told. */
   installed: readonly NextHop[] | undefined;
 }
 
 export const isUsable = (route: Readonly<Route>): boolean => route.metric < INFINITY;
+export const isAdvertised = (route: Readonly<Route>): boolean => route.local?.advertised !== false;
 export const sourceOf = (route: Readonly<Route>): RouteSource => route.local?.source ?? 'rip';
-
-/** Two neighbours can name the same next hop; it counts once. */
-export const distinctPaths = ({ paths }: Readonly<Route>): readonly Path[] =>
-  paths.length < 2 ? paths : paths.filter((path, at) => paths.findIndex((p) => p.address === path.address) === at);
 
 /** What the daemon wants in the kernel. Connected and static routes are there already. */
 export function forwardingOf(route: Readonly<Route>): readonly NextHop[] | undefined {
   if (route.local) return route.local.source === 'summary' ? [] : undefined;
-  return isUsable(route) ? distinctPaths(route) : undefined;
+  return isUsable(route) ? route.paths : undefined;
 }
 
 export function sameForwarding(a: readonly NextHop[] | undefined, b: readonly NextHop[] | undefined): boolean {

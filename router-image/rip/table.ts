@@ -1,8 +1,9 @@
 // The routing table and the rules by which it changes: RFC 2453 §3.8 and §3.9.2, widened to equal-cost paths.
 
-import type { Prefix } from './address.ts';
+import type { Address, Prefix } from './address.ts';
 import type { Config } from './config.ts';
 import type { Interface } from './events.ts';
+import { passes } from './filter.ts';
 import { INFINITY } from './packet.ts';
 import { isUsable, type LocalRoute, type Path, type Route } from './route.ts';
 
@@ -14,11 +15,17 @@ export interface Offer {
   path: Path;
 }
 
+const LARGE_TABLE = 1000;
+const ROUTES_A_MILLISECOND = 200;
+
 export class RoutingTable {
   readonly routes = new Map<Prefix, Route>();
   /** No route times out or is collected before this. */
   sweepAt = Infinity;
   private changed = new Set<Route>();
+  private readonly openings = new Set<Prefix>();
+  /** Those that have a path in use. Worked out when asked for, and forgotten at any change. */
+  private neighbours: Set<Address> | undefined;
   private locals: ReadonlyMap<Prefix, LocalRoute> = new Map();
 
   constructor(private config: Config) {}
@@ -26,28 +33,39 @@ export class RoutingTable {
   configure(config: Config, now: number): void {
     const before = this.config;
     this.config = config;
-    const costOf = ({ interfaces }: Config, path: Path): number =>
-      interfaces.get(path.interface.name)?.cost ?? INFINITY;
+    const costOf = ({ interfaces }: Config, prefix: Prefix, path: Path): number => {
+      const settings = interfaces.get(path.interface.name);
+      return settings && passes(settings.filter.in, prefix) ? settings.cost + settings.offset.in : Infinity;
+    };
     for (const route of this.routes.values()) {
-      if (before.updates === 'manual') this.restartTimers(route, now);
-      this.reprice(route, (path) => costOf(config, path) - costOf(before, path), now);
+      if (before.updates === 'manual' || !this.ages) this.restartTimers(route, now);
+      this.reprice(route, (path) => costOf(config, route.prefix, path) - costOf(before, route.prefix, path), now);
     }
     this.sweep(now);
   }
 
-  consider(offer: Offer): void {
+  /** False if the table has no room for a new prefix. */
+  consider(offer: Offer): boolean {
     const route = this.routes.get(offer.prefix);
-    if (!route || !isUsable(route)) {
+    if (!route) {
+      if (offer.metric === INFINITY) return true;
+      if (this.routes.size >= this.config.maxRoutes) return false;
+      this.adopt(this.create(offer.prefix), offer, []);
+    } else if (!isUsable(route)) {
       // More poison must not restart garbage collection.
-      if (offer.metric < INFINITY) this.adopt(route ?? this.create(offer.prefix), offer, []);
-      return;
+      if (offer.metric < INFINITY && !isHeldDown(route, offer)) this.adopt(route, offer, []);
+    } else if (!route.local) {
+      const known = route.paths.find((path) => path.neighbour === offer.path.neighbour);
+      if (offer.metric < route.metric) this.adopt(route, offer, []);
+      else if (offer.metric > route.metric) this.considerWorse(route, offer, known);
+      else this.considerEqual(route, offer, known);
     }
-    if (route.local) return;
+    return true;
+  }
 
-    const known = route.paths.find((path) => path.neighbour === offer.path.neighbour);
-    if (offer.metric < route.metric) this.adopt(route, offer, []);
-    else if (offer.metric > route.metric) this.considerWorse(route, offer, known);
-    else this.considerEqual(route, offer, known);
+  hasRoutesFrom(neighbour: Address): boolean {
+    this.neighbours ??= new Set([...this.routes.values()].flatMap(({ paths }) => paths.map((path) => path.neighbour)));
+    return this.neighbours.has(neighbour);
   }
 
   /** Replaces the connected, static and summary routes. */
@@ -61,8 +79,15 @@ export class RoutingTable {
     for (const [prefix, local] of locals) {
       const route = this.routes.get(prefix) ?? this.create(prefix);
       if (route.metric === local.metric && route.local && sameLocal(route.local, local)) continue;
-      Object.assign(route, { local, metric: local.metric, tag: local.tag, paths: [], deleteAt: Infinity });
-      this.changed.add(route);
+      Object.assign(route, {
+        local,
+        metric: local.metric,
+        tag: local.tag,
+        paths: [],
+        deleteAt: Infinity,
+        held: undefined,
+      });
+      this.touch(route);
     }
     this.locals = locals;
   }
@@ -75,22 +100,40 @@ export class RoutingTable {
   }
 
   sweep(now: number): void {
-    const { timeout } = this.config.timers;
+    const expiryOf = (path: Path): number => (path.permanent ? Infinity : path.heardAt + this.config.timers.timeout);
     this.sweepAt = Infinity;
     if (!this.ages) return;
     for (const route of this.routes.values()) {
-      const alive = route.paths.filter((path) => path.heardAt + timeout > now);
-      this.keepPaths(route, alive, now);
+      if (route.paths.some((path) => expiryOf(path) <= now))
+        this.keepPaths(
+          route,
+          route.paths.filter((path) => expiryOf(path) > now),
+          now,
+        );
+      if (route.held && route.held.until <= now) {
+        route.held = undefined;
+        this.openings.add(route.prefix);
+      }
       if (route.deleteAt <= now) this.delete(route);
-      else this.sweepBy(route.deleteAt);
-      for (const path of alive) this.sweepBy(path.heardAt + timeout);
+      else this.sweepBy(Math.min(route.deleteAt, route.held?.until ?? Infinity));
+      for (const path of route.paths) this.sweepBy(expiryOf(path));
     }
+    // A large table is swept less often, so that sweeping never takes much of the time.
+    if (this.routes.size > LARGE_TABLE)
+      this.sweepAt = Math.max(this.sweepAt, now + this.routes.size / ROUTES_A_MILLISECOND);
   }
 
   clear(): void {
     for (const route of this.routes.values()) this.delete(route);
     this.locals = new Map();
     this.sweepAt = Infinity;
+  }
+
+  /** The prefixes for which an offer that was turned down might now be taken. */
+  takeOpenings(): Prefix[] {
+    const prefixes = [...this.openings, ...[...this.changed].map(({ prefix }) => prefix)];
+    this.openings.clear();
+    return prefixes;
   }
 
   /** The routes that changed since the last call, deleted ones included. */
@@ -106,6 +149,7 @@ export class RoutingTable {
 
   private restartTimers(route: Route, now: number): void {
     for (const path of route.paths) path.heardAt = now;
+    route.held = undefined;
     if (!isUsable(route)) route.deleteAt = now + this.config.timers.garbage;
   }
 
@@ -117,7 +161,7 @@ export class RoutingTable {
     this.keepPaths(route, best.slice(0, this.config.maxPaths), now);
     if (least === 0 || best.length === 0) return;
     route.metric += least;
-    this.changed.add(route);
+    this.touch(route);
   }
 
   /** Worse news counts only from a present next hop, and only the last of them takes the route along. */
@@ -129,20 +173,26 @@ export class RoutingTable {
   }
 
   private considerEqual(route: Route, offer: Offer, known: Path | undefined): void {
-    if (known) {
-      // Equal paths may carry different tags. The first path's stands, or the tag would flap.
-      const retagged = known === route.paths[0] && offer.tag !== route.tag;
-      if (retagged || known.address !== offer.path.address) {
-        route.paths = route.paths.map((path) => (path === known ? offer.path : path));
-        if (retagged) route.tag = offer.tag;
-        this.changed.add(route);
-      } else known.heardAt = offer.path.heardAt;
-    } else if (route.paths.length < this.config.maxPaths) {
-      this.adopt(route, offer, route.paths);
-    } else if (this.ages) {
-      const halfway = offer.path.heardAt - this.config.timers.timeout / 2;
-      const fading = route.paths.find((path) => path.heardAt <= halfway);
-      if (fading) this.adopt(route, offer, without(route.paths, fading));
+    const { address, heardAt } = offer.path;
+    // Equal paths may carry different tags. The first path's stands, or the tag would flap.
+    const retagged = known !== undefined && known === route.paths[0] && offer.tag !== route.tag;
+    if (known?.address === address && !retagged) {
+      known.heardAt = heardAt;
+    } else if (known) {
+      route.paths = route.paths.flatMap((path) =>
+        path === known ? [offer.path] : path.address === address ? [] : [path],
+      );
+      if (retagged) route.tag = offer.tag;
+      this.touch(route);
+    } else {
+      // A second neighbour that names the same next hop adds nothing, unless the first is fading.
+      const twin = route.paths.find((path) => path.address === address);
+      const halfway = heardAt - this.config.timers.timeout / 2;
+      const fading = (twin ? [twin] : route.paths).find(
+        (path) => this.ages && !path.permanent && path.heardAt <= halfway,
+      );
+      if (!twin && route.paths.length < this.config.maxPaths) this.adopt(route, offer, route.paths);
+      else if (fading) this.adopt(route, offer, without(route.paths, fading));
     }
   }
 
@@ -152,22 +202,37 @@ export class RoutingTable {
     if (beside.length === 0) route.tag = offer.tag;
     route.paths = [...beside, offer.path];
     route.deleteAt = Infinity;
-    this.changed.add(route);
+    route.held = undefined;
+    this.touch(route);
     this.sweepBy(offer.path.heardAt + this.config.timers.timeout);
   }
 
   private keepPaths(route: Route, kept: readonly Path[], now: number): void {
     if (kept.length === route.paths.length) return;
-    route.paths = kept;
-    this.changed.add(route);
     if (kept.length === 0) this.poison(route, now);
+    route.paths = kept;
+    this.touch(route);
   }
 
   private poison(route: Route, now: number): void {
+    const { garbage, holddown } = this.config.timers;
+    if (holddown > 0 && this.ages) {
+      route.held = {
+        until: now + holddown,
+        metric: route.metric,
+        neighbours: route.paths.map((path) => path.neighbour),
+      };
+      this.sweepBy(route.held.until);
+    }
     route.metric = INFINITY;
-    route.deleteAt = now + this.config.timers.garbage;
-    this.changed.add(route);
+    route.deleteAt = now + Math.max(garbage, holddown);
+    this.touch(route);
     this.sweepBy(route.deleteAt);
+  }
+
+  private touch(route: Route): void {
+    this.changed.add(route);
+    this.neighbours = undefined;
   }
 
   private create(prefix: Prefix): Route {
@@ -178,6 +243,7 @@ export class RoutingTable {
       local: undefined,
       paths: [],
       deleteAt: Infinity,
+      held: undefined,
       installed: undefined,
     };
     this.routes.set(prefix, route);
@@ -186,13 +252,17 @@ export class RoutingTable {
 
   private delete(route: Route): void {
     this.routes.delete(route.prefix);
-    this.changed.add(route);
+    this.touch(route);
   }
 
   private sweepBy(deadline: number): void {
     if (this.ages) this.sweepAt = Math.min(this.sweepAt, deadline);
   }
 }
+
+/** As on Cisco: after a loss, only its old next hops or a better metric can bring a route back. */
+const isHeldDown = ({ held }: Route, { metric, path }: Offer): boolean =>
+  held !== undefined && metric >= held.metric && !held.neighbours.includes(path.neighbour);
 
 const without = (paths: readonly Path[], unwanted: Path): Path[] => paths.filter((path) => path !== unwanted);
 

@@ -67,6 +67,9 @@ scenario:
   - remove-network: { router: b, network: 20.0.0.0/24 }
   - converge
   - expect: { routes: { d: { 20.0.0.0/24: none } }, unreachable: [d -> 20.0.0.9] }
+  - set: { router: b, rip: { offset: { out: 2 }, default-originate: true } }
+  - converge
+  - expect: { routes: { a: { 0.0.0.0/0: { via: b, metric: 4 } } } }
   - inject: { from: pc, link: lan, routes: [{ to: 30.0.0.0/8, metric: 2, tag: 7, next-hop: 10.0.4.9 }] }
   - expect: { routes: { a: { 30.0.0.0/8: { via: 10.0.4.9, metric: 11, tag: 7 } } } }
   - converge
@@ -132,6 +135,7 @@ for (const [runtime, test] of onAllRuntimes) {
     await run('router crash b --no-wait');
     await run('router start b');
     t.like(await routeToB(), { metric: 2 });
+    t.regex(await run('status b'), /^b: \d+ routes[^]*\n +a +10.0.0.1 +eth0 +\d+s ago +2 +0 +0/);
     t.regex(await run('logs b'), /shutting down[^]*as the interface starts/);
   });
 }

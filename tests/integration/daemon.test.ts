@@ -1,5 +1,6 @@
 // ripbed-ripd alone. It runs by hand on a lab's host, which stands in for any Linux machine.
 
+import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import ava from 'ava';
 import { execa } from 'execa';
@@ -68,6 +69,21 @@ needs('netns', 'perl')("a response with another interface's source address is no
   t.regex(stdout, /ignored a packet from 10.0.1.9 on eth0: its source is not on the interface's subnet/);
   t.regex(stdout, /RT: 21.0.0.0\/8/);
   t.notRegex(stdout, /RT: 20.0.0.0\/8/);
+});
+
+test('SIGHUP rereads the configuration, and keeps the old one if the new is bad', async (t) => {
+  const lab = await labUp(t, PAIR, 'netns', []);
+  const file = scratchFile(JSON.stringify(CONFIG));
+  const daemon = lab(['exec', 'box', '--', process.execPath, RIPD, '--config', file]);
+  await prints(daemon, /metric 2/);
+  const reload = (text, wanted) => {
+    writeFileSync(file, text);
+    return Promise.all([prints(daemon, wanted), lab.sh('box', signalDaemon('HUP'))]);
+  };
+  await reload(JSON.stringify({ ...CONFIG, interfaces: { eth0: { cost: 5 } } }), /10.255.0.1\/32 .* metric 6/);
+  const [output] = await reload('{"rip": {"auth": {"secret": sesame}}}', /the old configuration stays: .*not JSON/);
+  t.notRegex(output, /sesame/);
+  t.regex(await routesIn(lab, 'box'), /10.255.0.1 via/);
 });
 
 ava('a bad call or configuration is exit 2 with the cause', async (t) => {

@@ -4,7 +4,15 @@ import { ripbed } from '../support/cli.ts';
 import { onAllRuntimes } from '../support/needs.ts';
 
 // Containers are slow to start, and differ from netns only in how a node is made. The contract suite covers the rest.
-const ON_DOCKER = ['bouncing', 'five-routers', 'four-sites', 'hop-limit', 'square-ecmp'].map((name) => `${name}.yml`);
+const ON_DOCKER = [
+  'bouncing',
+  'five-routers',
+  'four-sites',
+  'hop-limit',
+  'mixed-versions',
+  'replayed-update',
+  'square-ecmp',
+].map((name) => `${name}.yml`);
 
 for (const [runtime, test] of onAllRuntimes) {
   test(`the examples pass on ${runtime}`, async (t) => {

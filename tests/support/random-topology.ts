@@ -6,31 +6,123 @@ import { namesUpTo } from './topology.ts';
 const some = (model) => fc.record(model, { requiredKeys: [], noNullPrototype: true });
 const all = (model) => fc.record(model, { noNullPrototype: true });
 
-const routerSettings = some({
-  'split-horizon': fc.constantFrom('poison', 'simple', 'none'),
-  updates: fc.constantFrom('triggered', 'periodic'),
-  'max-paths': fc.integer({ min: 1, max: 4 }),
+/** Mostly left out, or few networks would have any routes. */
+const rarely = (arbitrary, odds = 5) => fc.oneof({ arbitrary: fc.constant(undefined), weight: odds }, arbitrary);
+const prefixes = fc.subarray(
+  [
+    '0.0.0.0/0',
+    '10.0.0.0/8',
+    '10.0.0.0/22',
+    '10.255.0.0/30',
+    '10.255.0.2/32',
+    '172.16.0.0/16',
+    '172.16.0.0/22',
+    '172.16.0.0/12',
+    '192.168.0.0/16',
+  ],
+  { minLength: 1, maxLength: 2 },
+);
+const filter = fc.oneof(all({ deny: prefixes }), all({ allow: prefixes }), all({ allow: prefixes, deny: prefixes }));
+const key = (id) => ({ id, secret: `secret${id}` });
+const auth = all({
+  mode: fc.constantFrom('password', 'md5', 'hmac-sha256'),
+  keys: fc.constantFrom([key(1)], [key(1), key(2)], [key(2), key(1)]),
 });
 
+const policy = {
+  'split-horizon': rarely(fc.constantFrom('poison', 'simple', 'none'), 1),
+  'auto-summary': rarely(fc.boolean()),
+  summary: rarely(prefixes),
+  filter: rarely(some({ in: filter, out: filter })),
+  offset: rarely(some({ in: fc.nat(3), out: fc.nat(3) })),
+};
+
+const routerSettings = all({
+  ...policy,
+  'max-paths': rarely(fc.integer({ min: 1, max: 3 }), 1),
+  timers: rarely(fc.constant({ holddown: '60s' })),
+  redistribute: rarely(fc.subarray(['static', { from: 'connected', metric: 3 }]), 1),
+  'default-originate': rarely(fc.boolean()),
+});
+
+/** What the ends of a link have in common. */
+const dialect = fc.oneof(
+  { arbitrary: fc.constant({}), weight: 4 },
+  fc.constantFrom(
+    { version: 1 },
+    { send: 1, receive: 'both' },
+    { send: '1-compatible', receive: 'both' },
+    { 'demand-circuit': true },
+    { 'demand-circuit': true, version: 1 },
+  ),
+  all({ auth }),
+);
+const oddEnd = fc.oneof(
+  dialect,
+  all(policy),
+  fc.constantFrom(
+    false,
+    { passive: true },
+    { send: 'none' },
+    { receive: 'none' },
+    { passive: true, neighbors: 'first' },
+  ),
+);
 const cost = fc.oneof({ arbitrary: fc.constant(1), weight: 3 }, fc.integer({ min: 1, max: 9 }));
+
+function toLink({ nodes, cost, net, shared, odd }, at, routers) {
+  const subnet = [`10.0.${at}.0/24`, `10.0.${at}.0/28`, `172.16.${at}.0/24`, `192.0.${at}.0/24`][net];
+  const settle = (rip, node) => {
+    if (rip?.neighbors) return { ...rip, neighbors: [subnet.replace(/0\/.*/, '1')] };
+    return rip?.['demand-circuit'] && (nodes.length > 2 || routers[node].rip.updates) ? {} : rip;
+  };
+  return {
+    name: `link${at}`,
+    subnet,
+    cost,
+    ends: Object.fromEntries(nodes.map((node, place) => [node, { rip: settle(odd[place] ?? shared, node) }])),
+  };
+}
 
 function network(size) {
   const names = namesUpTo(size);
-  const ends = fc.oneof(
+  const nodes = fc.oneof(
     { arbitrary: fc.shuffledSubarray(names, { minLength: 2, maxLength: 2 }), weight: 4 },
     fc.shuffledSubarray(names, { minLength: 1 }),
   );
+  const link = all({
+    nodes,
+    cost,
+    net: fc.constantFrom(0, 0, 0, 1, 2, 3),
+    shared: dialect,
+    odd: fc.array(rarely(oddEnd), { minLength: 3, maxLength: 3 }),
+  });
+  const router = all({
+    rip: routerSettings,
+    updates: rarely(fc.constant('periodic')),
+    daemon: rarely(fc.constant('none'), 15),
+    to: rarely(fc.constantFrom('0.0.0.0/0', '172.16.0.0/16', '172.16.99.0/24'), 3),
+    discards: fc.boolean(),
+  });
   return all({
-    routers: all(Object.fromEntries(names.map((name) => [name, all({ rip: routerSettings })]))),
-    links: fc
-      .array(all({ ends, cost }), { minLength: size - 1, maxLength: 2 * size })
-      .map((links) => links.map((link, at) => ({ name: `link${at}`, ...link }))),
+    routers: fc.array(router, { minLength: size, maxLength: size }),
+    links: fc.array(link, { minLength: size - 1, maxLength: 2 * size }),
+  }).map((drawn) => {
+    const routers = Object.fromEntries(
+      drawn.routers.map(({ rip, updates, daemon }, at) => [names[at], { daemon, rip: { ...rip, updates } }]),
+    );
+    const links = drawn.links.map((each, at) => toLink(each, at, routers));
+    drawn.routers.forEach(({ to, discards }, at) => {
+      const exit = links.find(({ ends }) => Object.keys(ends).indexOf(names[at]) > 0);
+      if (to) routers[names[at]].static = [{ to, via: discards ? undefined : exit?.subnet.replace(/0\/.*/, '1') }];
+    });
+    return { routers, links };
   });
 }
 
 function fault({ routers, links }) {
   const router = fc.constantFrom(...Object.keys(routers));
-  const end = fc.constantFrom(...links.flatMap(({ name, ends }) => ends.map((node) => [name, node])));
+  const end = fc.constantFrom(...links.flatMap(({ name, ends }) => Object.keys(ends).map((node) => [name, node])));
   const link = end.map(([name]) => name);
   const step = (verbs, argument) =>
     fc.tuple(fc.constantFrom(...verbs), argument).map(([verb, value]) => ({ [verb]: value }));
@@ -52,6 +144,22 @@ function fault({ routers, links }) {
     step(['stop', 'crash', 'start'], router),
     step(['cost'], all({ link, cost })),
     step(['impair'], all({ link, delay: fc.constantFrom('10ms', '400ms'), rate: fc.constant('64kbit') })),
+    step(['set'], all({ router, rip: routerSettings.map((rip) => ({ passive: false, ...rip })) })),
+    step(
+      ['set'],
+      fc
+        .tuple(
+          end,
+          fc.constantFrom(
+            { version: 1, auth: false },
+            { version: 2 },
+            { 'demand-circuit': false },
+            { passive: true },
+            { filter: {} },
+          ),
+        )
+        .map(([[name, node], rip]) => ({ router: node, link: name, rip })),
+    ),
     step(['add-network'], all({ router })),
     step(['wait'], fc.constantFrom('1ms', '2s', '20s', '200s')),
     fc.constant('converge'),

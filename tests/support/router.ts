@@ -13,6 +13,7 @@ import {
 } from '../../router-image/rip/address.ts';
 import { Engine } from '../../router-image/rip/engine.ts';
 import { decodePacket, encodePacket } from '../../router-image/rip/packet.ts';
+import { hashes } from '../../router-image/shared/hashes.ts';
 import { seededRandom } from '../../router-image/shared/random.ts';
 
 export const SECOND = 1000;
@@ -30,20 +31,30 @@ export class TestRouter {
   /** Next hops by prefix, as the effects have left them. */
   kernel = new Map();
   drops = [];
+  isCongested = false;
   #wakeAt = Infinity;
   #addresses;
   #down = new Set();
   #router;
 
-  constructor({ addresses = INTERFACES, seed = 1, ...config } = {}) {
+  constructor({ addresses = INTERFACES, seed = 1, startedAt = 1000, ...config } = {}) {
     this.#addresses = addresses;
-    const engine = new Engine(this.#config(config), seededRandom(seed));
+    const engine = new Engine(this.#config(config), {
+      random: seededRandom(seed),
+      hashes,
+      unixTime: (now) => startedAt + Math.floor(now / SECOND),
+      isCongested: () => this.isCongested,
+    });
     this.#router = new ObservedEngine(engine, () => undefined);
     this.#reportInterfaces();
   }
 
   get engine() {
     return this.#router.engine;
+  }
+
+  get status() {
+    return this.#router.status();
   }
 
   route(prefix) {
@@ -57,11 +68,11 @@ export class TestRouter {
   }
 
   /** `routes` is a list of entries, or metrics by prefix. */
-  hear(source, routes, { command = 'response', version = 2, ...rest } = {}) {
+  hear(source, routes, { command = 'response', version = 2, update, ...rest } = {}) {
     const entries = Array.isArray(routes)
       ? routes
       : Object.entries(routes).map(([prefix, metric]) => entry(prefix, metric));
-    this.receive(source, encodePacket({ command, version, entries }), rest);
+    this.receive(source, encodePacket({ command, version, update, entries }), rest);
   }
 
   receive(source, payload, { port = 520, on } = {}) {
@@ -118,7 +129,7 @@ export class TestRouter {
 
   #read({ from, to, port, payload, reason }) {
     const packet = decodePacket(payload);
-    const prefixOf = (each) => `${formatAddress(each.address)}/${maskLength(each.mask)}`;
+    const prefixOf = (each) => formatAddress(each.address) + (packet.version === 1 ? '' : `/${maskLength(each.mask)}`);
     const routes = Object.fromEntries(packet.entries.map((each) => [prefixOf(each), each.metric]));
     const entryFor = (prefix) => packet.entries.find((each) => prefixOf(each) === prefix);
     return { ...packet, time: this.now, on: from.name, to: formatAddress(to), port, reason, payload, routes, entryFor };

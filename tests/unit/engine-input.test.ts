@@ -22,7 +22,6 @@ for (const [reason, source, options] of [
   ['not-a-neighbour', '10.0.0.255', {}],
   ['own-packet', '10.0.0.1', {}],
   ['wrong-version', '10.0.0.2', { version: 0 }],
-  ['wrong-version', '10.0.0.2', { version: 1 }],
 ]) {
   test(`a response from ${source} with ${JSON.stringify(options)} is dropped as ${reason}`, (t) => {
     const router = new TestRouter();
@@ -58,7 +57,7 @@ for (const [reason, what, bad] of [
     router.hear('10.0.0.2', [bad, entry(NET, 1)]);
     t.deepEqual([...router.kernel.keys()], [NET]);
     t.deepEqual(router.drops, [reason]);
-    t.is(router.engine.drops.get(reason), 1);
+    t.is(router.status.drops[reason], 1);
   });
 }
 

@@ -29,7 +29,7 @@ test('any packet survives a round trip', (t) => {
   const anyPacket = fc.record(
     {
       command: fc.constantFrom('request', 'response'),
-      version: fc.nat(255),
+      version: fc.integer({ min: 2, max: 255 }),
       entries: fc.array(anyEntry, { maxLength: 25 }),
     },
     { noNullPrototype: true },

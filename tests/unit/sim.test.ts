@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import test from 'ava';
 import { failuresOf, simulate } from '../support/sim.ts';
 
@@ -59,6 +60,40 @@ test('the oracle takes from injected hex just what the daemon does', async (t) =
     forged(
       `inject: { from: evil, hex: 0202 0000 ${entries.join(' ')} }, converge: 10s, expect: { routes: { b: { 20.0.0.0/8: { via: evil }, 10.9.9.0/24: { via: 10.0.1.99 } } } }`,
     ),
+  );
+  t.deepEqual(failuresOf(result), []);
+});
+
+test('on a LAN, updates that start in step drift apart with jitter, and stay in step without', async (t) => {
+  const spread = async (jitter) => {
+    const text = `defaults: { rip: { timers: { jitter: ${jitter} } } }\nrouters: [a, b, c, d, e, f]\nlinks: [{ ends: [a, b, c, d, e, f] }]\nscenario: [wait: 30m]`;
+    const last = new Map((await events(text, 'sent')).map(({ router, time }) => [router, time]));
+    return Math.max(...last.values()) - Math.min(...last.values());
+  };
+  t.is(await spread('0s'), 0);
+  t.true((await spread('5s')) > 10_000);
+});
+
+test('the demand circuit of the example sends nothing while idle', async (t) => {
+  const text = readFileSync('topologies/demand-circuit.yml', 'utf8');
+  const { steps } = await simulate(text);
+  const sent = await events(text, 'sent');
+  t.true(sent.some(({ reason }) => reason === 'retransmission'));
+  t.deepEqual(
+    sent.filter(({ time }) => time > steps.find(({ step }) => step === 'cut').startMs),
+    [],
+  );
+});
+
+test('the key rollover of the example changes no route and drops no packet', async (t) => {
+  const text = readFileSync('topologies/key-rollover.yml', 'utf8');
+  t.deepEqual([(await events(text, 'forwarding')).length, (await events(text, 'dropped')).length], [2, 0]);
+});
+
+test('a large table crosses a slow link whole', async (t) => {
+  const statics = Array.from({ length: 6000 }, (_, at) => `{ to: 20.${at >> 8}.${at & 255}.0/24 }`);
+  const result = await simulate(
+    pair('rate: 64kbit', 'converge: 20s', `{ static: [${statics}], rip: { redistribute: [static] } }`),
   );
   t.deepEqual(failuresOf(result), []);
 });

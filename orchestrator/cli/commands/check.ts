@@ -1,5 +1,6 @@
 import { EXIT } from '../../errors.ts';
-import { rightTables } from '../../oracle/right-tables.ts';
+import { outcomeOf, type RightTables } from '../../oracle/right-tables.ts';
+import { warningsFor } from '../../oracle/warnings.ts';
 import { addressTable, rightTable } from '../../report/plan.ts';
 import { describeSize } from '../../report/steps.ts';
 import { Terminal } from '../../report/terminal.ts';
@@ -20,13 +21,15 @@ export async function check(files: string[], options: CheckOptions): Promise<num
   const out = new Terminal(process.stdout);
   for (const { topology } of await loadFiles(files, options)) {
     const { name, network, scenario } = topology;
-    if (!options.quiet) printPlan(out, network, options.router);
+    const outcome = outcomeOf(network);
+    if (!options.quiet) printPlan(out, network, outcome.tables, options.router);
+    out.print(warningsFor(network, outcome).map((warning) => `${out.colours.yellow('warning:')} ${warning}`));
     out.print(`${out.colours.bold(name)} is valid: ${describeSize(network)}, ${count(scenario.length, 'step')}.`);
   }
   return EXIT.passed;
 }
 
-function printPlan(out: Terminal, network: Network, only: string | undefined): void {
+function printPlan(out: Terminal, network: Network, tables: RightTables, only: string | undefined): void {
   const { colours } = out;
   if (only === undefined) out.print([colours.bold('Addresses'), ...addressTable(network, colours), '']);
   else required(findRouter(network, only));
@@ -37,7 +40,7 @@ function printPlan(out: Terminal, network: Network, only: string | undefined): v
     return;
   }
   out.print(colours.bold('Right tables, before any fault'));
-  for (const [router, table] of rightTables(network)) {
+  for (const [router, table] of tables) {
     if (only === undefined || only === router) out.print([...rightTable(network, router, table, colours), '']);
   }
 }

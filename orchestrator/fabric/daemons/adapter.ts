@@ -1,4 +1,4 @@
-import type { RouteReport, RouterEvent } from '../../../router-image/daemon/observed-engine.ts';
+import type { RouteReport, RouterEvent, RouterStatus } from '../../../router-image/daemon/observed-engine.ts';
 import type { Network, Router } from '../../topology/model.ts';
 import type { DaemonProcess } from '../daemon-process.ts';
 import type { FabricNode } from '../node.ts';
@@ -21,6 +21,7 @@ export interface Daemon {
   /** Resolves once it has exited, and all its events are out. */
   stop(): Promise<void>;
   table(): Promise<RouteReport[]>;
+  status(): Promise<RouterStatus>;
   /** Gives it the settings and costs of this network. */
   reconfigure(network: Network): Promise<void>;
   /** Has it send its table, on one interface or on all. */

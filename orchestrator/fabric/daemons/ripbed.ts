@@ -15,7 +15,7 @@ import type { Adapter } from './adapter.ts';
 export const launchRipbed: Adapter = async ({ node, network, router, seed, speed, emit }) => {
   const writeConfig = (now: Network): void => {
     const config = { ...daemonConfig(now, router.name, speed), control: `${NODE_DIRECTORY}/ripd.sock` };
-    writeFileSync(node.path('ripd.json'), JSON.stringify(config, null, 2));
+    writeFileSync(node.path('ripd.json'), JSON.stringify(config, null, 2), { mode: 0o600 });
   };
   writeConfig(network);
   const options = ['--config', `${NODE_DIRECTORY}/ripd.json`, '--paused', '--seed', String(seed)];
@@ -37,6 +37,7 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
     start: () => control.call('start'),
     stop: () => daemon.terminate().then(() => control.closed),
     table: () => control.call('table'),
+    status: () => control.call('status'),
     reconfigure: (now) => {
       writeConfig(now);
       return control.call('reload');

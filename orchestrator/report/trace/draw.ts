@@ -71,7 +71,7 @@ function drawVector(
     .map(({ payload }) => decodePacket(Buffer.from(payload, 'hex')))
     .filter((packet) => typeof packet !== 'string');
   const entries = packets
-    .flatMap(({ command, entries: all }) => (command === 'request' ? [] : all))
+    .flatMap(({ command, entries: all }) => (command.endsWith('request') ? [] : all))
     .flatMap((entry) => {
       const prefix = entry.family === FAMILY_IP ? destinationOf(entry, toPrefix(subnet)) : undefined;
       return prefix === undefined ? [] : [{ prefix: formatPrefix(prefix), metric: entry.metric }];
@@ -81,7 +81,9 @@ function drawVector(
     .slice(0, ENTRIES_SHOWN)
     .map(({ prefix, metric }) => `${labelOf(network, prefix)}=${hopsOf(metric)}`);
   if (shown.length > ENTRIES_SHOWN) words.push(`and ${shown.length - ENTRIES_SHOWN} more`);
-  if (packets.some(({ command }) => command === 'request')) words.push(colours.dim('(a request)'));
+  if (packets.some(({ command }) => command.endsWith('request'))) words.push(colours.dim('(a request)'));
+  if (packets.some(({ command }) => command === 'update-acknowledge')) words.push(colours.dim('(an acknowledgement)'));
+  else if (packets.some(({ update }) => update?.flush)) words.push(colours.dim('(a flush)'));
   return words.join(' ') || colours.dim('(only other prefixes)');
 }
 

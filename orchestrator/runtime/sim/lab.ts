@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { RouterStatus } from '../../../router-image/daemon/observed-engine.ts';
 import { InputError } from '../../errors.ts';
 import type { Fault, Network, Sender } from '../../topology/model.ts';
 import type { Lab, LabEvent, LabInfo, NodeReading } from '../lab.ts';
@@ -67,6 +68,10 @@ export class SimLab implements Lab {
 
   read(): Promise<NodeReading[]> {
     return Promise.resolve(this.simulation.read());
+  }
+
+  status(router: string): Promise<RouterStatus | undefined> {
+    return Promise.resolve(this.simulation.status(router));
   }
 
   ping(from: string, address: string): Promise<boolean> {

@@ -1,11 +1,12 @@
 // The daemon's engine on a virtual clock: the counterpart of router-image/daemon/daemon.ts.
 
 import { readConfig } from '../../../router-image/daemon/config-file.ts';
-import { ObservedEngine, type RouteReport } from '../../../router-image/daemon/observed-engine.ts';
+import { ObservedEngine, type RouteReport, type RouterStatus } from '../../../router-image/daemon/observed-engine.ts';
 import { address, formatAddress, formatPrefix, prefix } from '../../../router-image/rip/address.ts';
 import type { Config } from '../../../router-image/rip/config.ts';
 import { Engine } from '../../../router-image/rip/engine.ts';
 import type { Effect, Input, Interface } from '../../../router-image/rip/events.ts';
+import { hashes } from '../../../router-image/shared/hashes.ts';
 import { seededRandom } from '../../../router-image/shared/random.ts';
 import type { Network } from '../../topology/model.ts';
 import { hasCarrier, indexOf } from '../../topology/network.ts';
@@ -18,8 +19,12 @@ export interface World {
   readonly network: Network;
   emit(event: LabEvent): void;
   transmit(source: string, destination: string, port: number, payload: Buffer): void;
+  isCongested(source: string): boolean;
   setRoute(node: string, prefix: string, nextHops: string[] | null): void;
 }
+
+/** The Unix time at which every simulation starts. */
+export const EPOCH = 1_700_000_000;
 
 export class SimRouter {
   private readonly router: ObservedEngine;
@@ -31,12 +36,21 @@ export class SimRouter {
     private readonly world: World,
     seed: number,
   ) {
-    const engine = new Engine(this.config(), seededRandom(seed));
+    const engine = new Engine(this.config(), {
+      random: seededRandom(seed),
+      hashes,
+      unixTime: (now) => EPOCH + Math.floor(now / 1000),
+      isCongested: (link) => world.isCongested(formatAddress(link.address)),
+    });
     this.router = new ObservedEngine(engine, (event) => world.emit(Object.assign(event, { router: name })));
   }
 
   table(): RouteReport[] {
     return this.router.table();
+  }
+
+  status(): RouterStatus {
+    return this.router.status();
   }
 
   followInterfaces(): void {

@@ -1,6 +1,7 @@
 // A whole network in virtual time. Nothing here reads a real clock or an unseeded random source.
 
-import { address, formatAddress } from '../../../router-image/rip/address.ts';
+import type { RouterStatus } from '../../../router-image/daemon/observed-engine.ts';
+import { address, formatAddress, isHostIn, prefix as toPrefix } from '../../../router-image/rip/address.ts';
 import type { Random } from '../../../router-image/rip/events.ts';
 import { RIP_GROUP, RIP_PORT } from '../../../router-image/rip/packet.ts';
 import { drawSeed, seededRandom } from '../../../router-image/shared/random.ts';
@@ -9,6 +10,7 @@ import { followFault } from '../../oracle/hearsay.ts';
 import type { Fault, Network, RouterFault, Sender } from '../../topology/model.ts';
 import { fixedRoutesOf, indexOf, reachedFrom, runsRip } from '../../topology/network.ts';
 import type { LabEvent, NodeReading } from '../lab.ts';
+import { plainTable } from '../plain-table.ts';
 import { Agenda } from './agenda.ts';
 import { SimRouter, type World } from './router.ts';
 import { Wires } from './wires.ts';
@@ -43,6 +45,8 @@ export class Simulation implements World {
     const index = indexOf(this.network);
     if ('routers' in fault) {
       for (const name of fault.routers) this.applyToRouter(name, fault.verb);
+    } else if (fault.verb === 'set') {
+      for (const name of fault.names) this.routers.get(name)?.reconfigure();
     } else if (fault.verb === 'inject') {
       const source = index.attachmentOn(fault.link, fault.from)?.end.address ?? '';
       this.untilDelivered(() =>
@@ -69,9 +73,13 @@ export class Simulation implements World {
   read(): NodeReading[] {
     return [...this.kernels].map(([node, kernel]) => ({
       node,
-      routes: this.routers.get(node)?.table(),
+      routes: this.routers.get(node)?.table() ?? plainTable(this.network, node),
       forwarding: [...kernel],
     }));
+  }
+
+  status(router: string): RouterStatus | undefined {
+    return this.routers.get(router)?.status();
   }
 
   ping(from: string, target: string): boolean {
@@ -85,7 +93,7 @@ export class Simulation implements World {
   transmit(source: string, destination: string, port: number, payload: Buffer): void {
     const from = indexOf(this.network).attachmentAt(source);
     if (!from || port !== RIP_PORT) return;
-    const isForAll = destination === formatAddress(RIP_GROUP);
+    const isForAll = !isHostIn(toPrefix(from.link.subnet), address(destination));
     const receivers = reachedFrom(from).filter((end) => end.rip && (isForAll || end.address === destination));
     const arrival = receivers.length > 0 ? this.wires.arrival(from, payload.length, this.agenda.now) : undefined;
     if (arrival === undefined) return;
@@ -102,6 +110,11 @@ export class Simulation implements World {
     }
   }
 
+  isCongested(source: string): boolean {
+    const from = indexOf(this.network).attachmentAt(source);
+    return from !== undefined && this.wires.isCongested(from, this.agenda.now);
+  }
+
   setRoute(node: string, prefix: string, nextHops: string[] | null): void {
     // A route that the daemon does not own comes first, as in a real kernel.
     const effective = this.fixedRoutes.get(node)?.get(prefix) ?? nextHops;
@@ -115,7 +128,7 @@ export class Simulation implements World {
   private applyToRouter(name: string, verb: RouterFault['verb']): void {
     const router = this.routers.get(name);
     if (verb === 'start') {
-      if (!router) this.launch(name);
+      if (!router && runsRip(indexOf(this.network).router(name))) this.launch(name);
       return;
     }
     this.routers.delete(name);

@@ -4,13 +4,23 @@ import { frameBytes, SHAPER } from '../../topology/quality.ts';
 
 /** About what a real lab takes to carry a datagram to a daemon and have it processed. */
 const HOP_TIME = 1;
+/** About what a real daemon's socket takes before it pushes back. */
+const SOCKET_BYTES = 28_000;
 
 /** When a datagram arrives, given its link's quality. */
 export class Wires {
   /** For each end with a rate: when its token bucket will be full again. */
   private readonly busyUntil = new Map<string, number>();
 
+  /** For each end: when its last datagram arrives. A link keeps them in order, though its delay is cut. */
+  private readonly lastArrival = new Map<string, number>();
+
   constructor(private readonly random: Random) {}
+
+  isCongested(from: Attachment, now: number): boolean {
+    const { rate } = qualityOf(from);
+    return rate !== undefined && (((this.busyUntil.get(from.end.address) ?? 0) - now) * rate) / 8000 > SOCKET_BYTES;
+  }
 
   /** Undefined if it is lost. */
   arrival(from: Attachment, payloadBytes: number, now: number): number | undefined {
@@ -23,6 +33,9 @@ export class Wires {
       if (departure - now > timeFor(SHAPER.queue)) return undefined;
       this.busyUntil.set(from.end.address, busyUntil);
     }
-    return loss > 0 && this.random() * 100 < loss ? undefined : departure + delay + HOP_TIME;
+    if (loss > 0 && this.random() * 100 < loss) return undefined;
+    const arrival = Math.max(departure + delay + HOP_TIME, this.lastArrival.get(from.end.address) ?? 0);
+    this.lastArrival.set(from.end.address, arrival);
+    return arrival;
   }
 }

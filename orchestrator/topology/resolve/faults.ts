@@ -2,10 +2,13 @@ import { address, formatPrefix, overlap, prefix } from '../../../router-image/ri
 import { toEntry } from '../../../router-image/rip/entry.ts';
 import { encodePacket } from '../../../router-image/rip/packet.ts';
 import { suggest } from '../../words.ts';
+import { conflictsOf } from '../conflicts.ts';
+import { applyFault } from '../faults.ts';
 import type { Fault, Injection, LinkTarget } from '../model.ts';
 import { indexOf } from '../network.ts';
 import { pickQuality } from '../quality.ts';
 import { findLinkTarget, findNode, findPrefix, findRouter } from '../references.ts';
+import { endSettings } from '../schema/rip.ts';
 import type { Step as FileStep } from '../schema/scenario.ts';
 import type { Path } from '../yaml/source.ts';
 import { checkRoutable } from './address-plan.ts';
@@ -35,9 +38,33 @@ export function resolveFault(scope: Scope, step: FileStep, path: Path): Fault | 
       scope.reportEmpty(path, { cause: 'this impairs nothing', mend: 'Give it a loss, a delay or a rate.' });
     return { verb: 'impair', targets: targets([step.impair]), quality: quality ?? {} };
   }
+  if (step.set) return reconfigure(scope, step.set, routers(step.set.router), path);
   if (step['add-network']) return addNetwork(scope, step['add-network'], path);
   if (step['remove-network']) return removeNetwork(scope, step['remove-network'], path);
   return step.inject && inject(scope, step.inject, path);
+}
+
+function reconfigure(scope: Scope, { link, rip }: Given<'set'>, names: string[], path: Path): Fault {
+  const { source, network } = scope;
+  const ripPath = [...path, 'rip'];
+  if (Object.keys(rip).length === 0)
+    scope.reportEmpty(ripPath, { cause: 'this sets nothing', mend: 'Give it RIP settings.' });
+  const [target] =
+    link === undefined ? [] : names.map((name) => scope.found([...path, 'link'], findLinkTarget(network, link, name)));
+  for (const key of link === undefined ? [] : Object.keys(rip).filter((each) => !(each in endSettings.shape))) {
+    source.reportKey([...ripPath, key], {
+      cause: `"${key}" is a setting of the whole router`,
+      mend: 'Set it in a step with no link.',
+    });
+  }
+  const fault: Fault = { verb: 'set', names, ...(target && { link: target.link }), rip };
+  const after = applyFault(network, fault);
+  for (const name of names) {
+    const known = conflictsOf(network, indexOf(network).router(name)).map(({ cause }) => cause);
+    const fresh = conflictsOf(after, indexOf(after).router(name)).filter(({ cause }) => !known.includes(cause));
+    for (const { key, cause, mend } of fresh) source.reportKey([...ripPath, key], { cause, mend });
+  }
+  return fault;
 }
 
 function addNetwork(scope: Scope, { router, network: given }: Given<'add-network'>, path: Path): Fault | undefined {
@@ -49,7 +76,11 @@ function addNetwork(scope: Scope, { router, network: given }: Given<'add-network
   )
     return undefined;
   const subnets = [...network.links, ...network.routers.flatMap(({ loopback }) => loopback ?? [])];
-  const rival = subnets.find(({ subnet }) => overlap(prefix(subnet), given.subnet))?.subnet;
+  const rival =
+    subnets.find(({ subnet }) => overlap(prefix(subnet), given.subnet))?.subnet ??
+    indexOf(network)
+      .router(router)
+      .static?.find(({ to }) => prefix(to) === given.subnet)?.to;
   if (rival !== undefined) {
     source.report(networkPath, {
       cause: `${formatPrefix(given.subnet)} overlaps ${rival}, which is there at this step`,
@@ -104,7 +135,7 @@ function inject(scope: Scope, { from, link, hex, routes }: Given<'inject'>, path
 
   const entries = (routes ?? []).flatMap(({ to, metric = 1, tag = 0, 'next-hop': nextHop = '0.0.0.0' }, at) => {
     const target = scope.found([...path, 'routes', at, 'to'], findPrefix(network, to));
-    return target === undefined ? [] : [toEntry({ prefix: prefix(target), metric, tag, nextHop: address(nextHop) })];
+    return target === undefined ? [] : [toEntry({ prefix: prefix(target), metric, tag, nextHop: address(nextHop) }, 2)];
   });
   const [only, another] = indexOf(network).attachmentsOf(from);
   const reference = link ?? (another ? undefined : only?.link.subnet);

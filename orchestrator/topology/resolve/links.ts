@@ -12,8 +12,9 @@ import { LIMITS } from '../limits.ts';
 import type { End, Link } from '../model.ts';
 import { pickQuality } from '../quality.ts';
 import type { FileEnd, FileLink } from '../schema/file.ts';
-import type { EndSettings, RouterSettings } from '../schema/rip.ts';
+import type { RouterSettings } from '../schema/rip.ts';
 import type { GivenAddress } from '../schema/values.ts';
+import { withoutOverridden } from '../settings.ts';
 import type { Path, Source } from '../yaml/source.ts';
 import type { AddressPlan } from './address-plan.ts';
 import { checkHostAddress, type Nodes, type Stub } from './routers.ts';
@@ -127,7 +128,8 @@ export class LinkResolver {
         interface: end.interface ?? this.nextInterface(end.node),
         address: formatAddress(end.address?.address ?? freeAddress()),
         cost: end.cost ?? given.cost ?? 1,
-        rip: end.rip === false ? false : this.unforced(end.rip ?? {}),
+        // What --set forces on every router, no end may undo.
+        rip: end.rip === false ? false : withoutOverridden(end.rip ?? {}, this.forced),
       })),
     };
   }
@@ -178,11 +180,6 @@ export class LinkResolver {
         if (isUnique) link.name = `${a} -- ${b}`;
       }
     });
-  }
-
-  /** What --set forces on every router, no end may undo. */
-  private unforced(settings: EndSettings): EndSettings {
-    return Object.fromEntries(Object.entries(settings).filter(([key]) => !(key in this.forced)));
   }
 
   private addressPath({ path }: DraftEnd): Path {

@@ -11,14 +11,13 @@ import {
   toAddress,
   toPrefix,
 } from '../../../router-image/rip/address.ts';
-import { InputError } from '../../errors.ts';
 import { count, quote } from '../../words.ts';
 import { LIMITS } from '../limits.ts';
 import type { Router } from '../model.ts';
 import type { FileRouter, TopologyFile } from '../schema/file.ts';
 import type { RouterSettings } from '../schema/rip.ts';
 import { type GivenAddress, isName, NAME_RULE } from '../schema/values.ts';
-import { conflictIn, mergeSettings } from '../settings.ts';
+import { mergeSettings } from '../settings.ts';
 import type { Path, Source } from '../yaml/source.ts';
 import type { AddressPlan } from './address-plan.ts';
 
@@ -33,6 +32,14 @@ export interface Nodes {
   routers: Router[];
   hosts: string[];
   stubs: Stub[];
+  declarations: Map<string, Declaration>;
+}
+
+/** What is left to resolve of a router, and where the file gives each of its keys. */
+export interface Declaration {
+  statics: NonNullable<FileRouter['static']>;
+  pathOf: (key: keyof FileRouter) => Path;
+  ripPathOf: (key: keyof RouterSettings) => Path;
 }
 
 const LOOPBACK_BASE = address('10.255.0.0');
@@ -50,23 +57,27 @@ export function resolveNodes(source: Source, file: TopologyFile, plan: AddressPl
 
   const defaults = file.defaults ?? {};
   const stubs: Stub[] = [];
+  const declarations = new Map<string, Declaration>();
   const routers = declared.map(
     ({ name, own, path }: { name: string; own: FileRouter; path: Path }, position): Router => {
       const pathOf = (key: keyof FileRouter): Path =>
         key in own || !(key in defaults) ? [...path, key] : ['defaults', key];
-      const { loopback = true, networks = [] } = { ...defaults, ...own };
-      const written = mergeSettings(defaults.rip ?? {}, own.rip ?? {});
-      const rip = mergeSettings(written, forced);
-      const conflict = conflictIn(rip);
-      if (conflict && !conflictIn(written)) throw new InputError(`with --set, ${conflict.cause}`, conflict.mend);
-      if (conflict) source.reportKey([...pathOf('rip'), 'timers'], conflict);
+      const { daemon = 'ripbed', loopback = true, networks = [], static: statics = [] } = { ...defaults, ...own };
+      const rip = mergeSettings(mergeSettings(defaults.rip ?? {}, own.rip ?? {}), forced);
+      const ripPathOf = (key: keyof RouterSettings): Path => [
+        ...(key in (own.rip ?? {}) || !defaults.rip ? path : ['defaults']),
+        'rip',
+        key,
+      ];
+      declarations.set(name, { statics, pathOf, ripPathOf });
+      const router: Router = { name, ...(daemon !== 'ripbed' && { daemon }), rip };
 
       networks.forEach((given, at) => {
         const claim = { owner: `a network of ${name}`, path: [...pathOf('networks'), at] };
         plan.claim(given.subnet, claim);
         stubs.push({ router: name, ...ownAddress(source, claim.path, given) });
       });
-      if (loopback === false) return { name, rip };
+      if (loopback === false) return router;
 
       const given = loopback === true ? { address: toAddress(LOOPBACK_BASE + position + 1) } : loopback;
       plan.claim(subnetOf(given), {
@@ -77,10 +88,10 @@ export function resolveNodes(source: Source, file: TopologyFile, plan: AddressPl
             ? `That loopback is automatic. Give router ${name} another, or "loopback: false".`
             : undefined,
       });
-      return { name, rip, loopback: ownAddress(source, pathOf('loopback'), given) };
+      return { ...router, loopback: ownAddress(source, pathOf('loopback'), given) };
     },
   );
-  return { routers, hosts: hosts.map(({ name }) => name), stubs };
+  return { routers, hosts: hosts.map(({ name }) => name), stubs, declarations };
 }
 
 const subnetOf = (given: GivenAddress): Prefix => given.subnet ?? toPrefix(given.address, HOST_LENGTH);

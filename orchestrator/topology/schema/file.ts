@@ -1,6 +1,7 @@
 // The topology file. This schema is the one source of its types, its checks, its JSON Schema and its reference page.
 
 import * as z from 'zod';
+import { DAEMONS } from '../model.ts';
 import { endSettings, routerSettings } from './rip.ts';
 import { step } from './scenario.ts';
 import {
@@ -10,6 +11,7 @@ import {
   interfaceName,
   name,
   network,
+  off,
   parseFlag,
   parseGivenAddress,
   parsePair,
@@ -27,21 +29,17 @@ const loopback = word({
   json: { type: ['string', 'boolean'] },
 });
 
-const off = word({
-  what: 'false',
-  mend: 'Write false to run no RIP on this end, or give settings such as { passive: true }.',
-  parse: (each) => (parseFlag(each) === false ? (false as const) : undefined),
-  json: { const: false },
-});
-
 export const router = strictMap({
-  daemon: choice('ripbed').describe('The routing daemon. Default: `ripbed`.'),
+  daemon: choice(...DAEMONS).describe('`ripbed` (the default), or `none` for a router that forwards but runs no RIP.'),
   loopback: loopback.describe(
     'An address, or `false`. It is advertised. Default: 10.255.0.1/32 for the first router, 10.255.0.2/32 for the second, and so on.',
   ),
   networks: z
     .array(network)
     .describe("Stub LANs. Host bits, if set, are the router's address; else it takes the first."),
+  static: z
+    .array(strictMap({ to: prefix, via: text.optional() }))
+    .describe("`[{to, via}]`. `via` is a neighbour's address or name; without it the route discards."),
   rip: routerSettings.describe('RIP settings.'),
 }).partial();
 
@@ -49,7 +47,9 @@ export const end = strictMap({
   address: givenAddress.describe('With a mask, unless the link has one. Default: the first free one in the subnet.'),
   interface: interfaceName.describe('Default: eth0, eth1, ... in file order, links before `networks`.'),
   cost: cost.describe("Added to routes that come in here. Default: the link's."),
-  rip: z.union([off, endSettings]).describe('RIP settings for this interface, or `false` to run no RIP on it.'),
+  rip: z
+    .union([off('Write false to run no RIP on this end, or give settings such as { passive: true }.'), endSettings])
+    .describe('RIP settings for this interface, or `false` to run no RIP on it.'),
 }).partial();
 
 export const link = strictMap({

@@ -1,15 +1,50 @@
 import * as z from 'zod';
-import { MOST_PATHS, SPLIT_HORIZON_MODES, UPDATE_MODES } from '../../../router-image/rip/config.ts';
-import { choice, duration, flag, integer, strictMap } from './values.ts';
+import {
+  AUTH_MODES,
+  MOST_PATHS,
+  RECEIVE_MODES,
+  SEND_MODES,
+  SPLIT_HORIZON_MODES,
+  UPDATE_MODES,
+} from '../../../router-image/rip/config.ts';
+import { INFINITY } from '../../../router-image/rip/packet.ts';
+import { address, choice, cost, duration, flag, integer, off, oneOrMore, prefix, secret, strictMap } from './values.ts';
+
+const auth = strictMap({
+  mode: choice(...AUTH_MODES),
+  secret: secret.optional(),
+  keys: z.array(strictMap({ id: integer(0, 255), secret })).optional(),
+});
+
+const filter = strictMap({ allow: z.array(prefix), deny: z.array(prefix) }).partial();
+const offset = integer(0, INFINITY);
+const source = choice('static', 'connected');
 
 const perEnd = {
+  version: choice(2, 1).describe('`2` (the default) or `1`. Sets both `send` and `receive`.'),
+  send: choice(...SEND_MODES).describe('`1`, `2`, `1-compatible` (version 2 by broadcast) or `none`.'),
+  receive: choice(...RECEIVE_MODES).describe('`1`, `2`, `both` or `none`.'),
   'split-horizon': choice(...SPLIT_HORIZON_MODES).describe(
     'What to say of a route on the interface that it was learned from: `poison` (the default) sends metric 16, `simple` leaves it out, `none` sends it as it is.',
   ),
   'auto-summary': flag.describe(
     'At the border of a classful network, send that network in place of its subnets. Default: `false`.',
   ),
-  passive: flag.describe('Listen, but send nothing. Default: `false`.'),
+  summary: z.array(prefix).describe('Prefixes to send in place of the routes inside them.'),
+  passive: flag.describe('Listen, but send only to `neighbors`. Default: `false`.'),
+  neighbors: z.array(address).describe('Addresses that get updates by unicast.'),
+  auth: z
+    .union([off('Write false, or a mode and a secret, as in { mode: md5, secret: ... }.'), auth])
+    .describe(
+      '`{mode, secret}`, `{mode, keys: [{id, secret}]}`, or `false`. The modes are `password`, `md5`, `hmac-sha1`, `hmac-sha256`, `hmac-sha384` and `hmac-sha512`.',
+    ),
+  filter: strictMap({ in: filter, out: filter })
+    .partial()
+    .describe('`{in: {allow, deny}, out: {allow, deny}}`: lists of prefixes, each covering its subnets.'),
+  offset: strictMap({ in: offset, out: offset })
+    .partial()
+    .describe("`{in, out}`: added to metrics, on top of the link's cost."),
+  'demand-circuit': flag.describe('Send only changes, and have them acknowledged (RFC 2091). Default: `false`.'),
 };
 
 export const timers = strictMap({
@@ -17,6 +52,9 @@ export const timers = strictMap({
   jitter: duration.describe('Each update comes up to this much early or late. Default: a sixth of `update`.'),
   timeout: duration.describe('A route that is not heard of for this long is poisoned. Default: `180s`.'),
   garbage: duration.describe('A poisoned route is deleted after this long. Default: `120s`.'),
+  holddown: duration.describe(
+    "For this long after a route is lost, other routers' offers are ignored unless they are better than it was. Default: `0s`.",
+  ),
   triggered: z
     .tuple([duration, duration])
     .describe('The least and the most quiet time after a triggered update. Default: `[1s, 5s]`.'),
@@ -30,6 +68,13 @@ export const routerSettings = strictMap({
   ),
   timers: timers.describe('The timers below.'),
   'max-paths': integer(1, MOST_PATHS).describe('How many equal paths to use, from 1 to 16. Default: `4`.'),
+  redistribute: oneOrMore(
+    z.union([source, strictMap({ from: source, metric: cost.optional(), tag: integer(0, 0xffff).optional() })]),
+    0,
+  ).describe(
+    'A list of `static`, `connected` (networks where RIP is off), or `{from, metric, tag}`. The metric is 1 unless given.',
+  ),
+  'default-originate': flag.describe('Advertise a default route. Default: `false`.'),
   ...perEnd,
 }).partial();
 

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { INFINITY, MAX_ENTRIES } from '../../../router-image/rip/packet.ts';
 import { nearest, quote } from '../../words.ts';
+import { routerSettings } from './rip.ts';
 import {
   address,
   choice,
@@ -105,6 +106,9 @@ export const verbs = strictMap({
   ),
   'add-network': stub.describe('`{router, network}`: give a router a stub LAN.'),
   'remove-network': stub.describe('`{router, network}`: take one away.'),
+  set: strictMap({ router: oneOrMore(text), link: text.optional(), rip: routerSettings }).describe(
+    '`{router, rip}`: change these settings of a running router, or of a list of them. With `link`, on that end only.',
+  ),
   inject: strictMap({
     from: text,
     link: text.optional(),

@@ -23,22 +23,25 @@ interface Word<T> {
   mend: string | ((text: string) => string);
   parse: (text: string) => T | undefined;
   json: z.core.JSONSchemaMeta;
+  /** It is taken exactly as it is written, and never quoted back. */
+  mayBeSecret?: boolean;
 }
 
 /** A YAML scalar, read as text: YAML may take a name such as 1 for a number. */
-export function word<T>({ what, mend, parse, json }: Word<T>): z.ZodType<T> {
+export function word<T>({ what, mend, parse, json, mayBeSecret }: Word<T>): z.ZodType<T> {
   return z
     .unknown()
     .transform((value, context) => {
       const isScalar = typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
-      const text = isScalar ? String(value).trim() : '';
+      const written = isScalar ? String(value) : '';
+      const text = mayBeSecret ? written : written.trim();
       const parsed = isScalar ? parse(text) : undefined;
       if (parsed !== undefined) return parsed;
       const params: IssueParams = {
         mend: typeof mend === 'string' ? mend : mend(text),
         expected: isScalar ? undefined : what,
       };
-      context.addIssue({ code: 'custom', message: `${quote(text)} is not ${what}`, params });
+      context.addIssue({ code: 'custom', message: `${mayBeSecret ? 'this' : quote(text)} is not ${what}`, params });
       return z.NEVER;
     })
     .meta(json);
@@ -51,10 +54,12 @@ export const strictMap = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodObjec
   });
 
 /** One value or a list of them; always a list once read. */
-export const oneOrMore = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
-  z.union([item.transform((one) => [one]), z.array(item).min(1)]);
+export const oneOrMore = <T>(item: z.ZodType<T>, least = 1): z.ZodType<T[]> =>
+  z.union([item.transform((one) => [one]), z.array(item).min(least)]);
 
-export const choice = <const T extends string | number>(...choices: readonly T[]): z.ZodType<T> => {
+export const choice = <const Choices extends readonly (string | number)[]>(
+  ...choices: Choices
+): z.ZodType<Choices[number]> => {
   const words = choices.map(String);
   return word({
     what: enumerate(words, 'or'),
@@ -85,7 +90,24 @@ export const flag = word({
   json: { type: 'boolean' },
 });
 
+export const off = (mend: string): z.ZodType<false> =>
+  word({
+    what: 'false',
+    mend,
+    parse: (each) => (parseFlag(each) === false ? false : undefined),
+    json: { const: false },
+    mayBeSecret: true,
+  });
+
 const ANY_SCALAR = { type: ['string', 'number', 'boolean'] };
+
+export const secret = word({
+  what: 'a secret',
+  mend: 'Write some text, with no control characters.',
+  parse: (each) => (/^\P{Cc}+$/u.test(each) ? each : undefined),
+  json: ANY_SCALAR,
+  mayBeSecret: true,
+});
 
 /** Any text; what it refers to is checked later. */
 export const text = word({ what: 'text', mend: 'Write it on one line.', parse: (each) => each, json: ANY_SCALAR });

@@ -1,0 +1,17 @@
+import { EXIT, LabError } from '../../errors.ts';
+import { showStatus } from '../../report/status.ts';
+import { Terminal } from '../../report/terminal.ts';
+import { findRouter, required } from '../../topology/references.ts';
+import { withRunningLab } from '../labs.ts';
+import type { LabOptions } from '../options.ts';
+
+export function status(router: string, options: LabOptions & { json?: boolean }): Promise<number> {
+  return withRunningLab(options, async (lab) => {
+    const out = new Terminal(process.stdout);
+    const { name } = required(findRouter(lab.network, router));
+    const found = await lab.status(name);
+    if (!found) throw new LabError(`no daemon answers in ${name}`, `\`ripbed routes ${name}\` says why.`);
+    out.print(options.json ? JSON.stringify(found) : showStatus(lab.network, name, found, lab.now(), out.colours));
+    return EXIT.passed;
+  });
+}

@@ -1,0 +1,86 @@
+// What one end's settings do to a route that leaves by it or comes in by it.
+
+import {
+  type Address,
+  classfulNetwork,
+  contains,
+  covers,
+  DEFAULT_ROUTE,
+  lengthOf,
+  networkOf,
+  type Prefix,
+  prefix as parse,
+  toPrefix,
+} from '../../router-image/rip/address.ts';
+import type { EndSettings } from '../topology/schema/rip.ts';
+import { sendOf } from '../topology/settings.ts';
+
+type Filter = NonNullable<EndSettings['filter']>['in'];
+
+export class Policy {
+  readonly version: 1 | 2;
+  readonly offsetIn: number;
+  readonly offsetOut: number;
+  /** Whether it keeps quiet about a route on the link where it learned it. */
+  readonly splitsHorizon: boolean;
+  readonly namesNextHops: boolean;
+  private readonly mayEnter: (prefix: Prefix) => boolean;
+  private readonly mayLeave: (prefix: Prefix) => boolean;
+
+  constructor(
+    settings: EndSettings,
+    readonly subnet: Prefix,
+    readonly summaries: readonly Prefix[],
+    /** The classful networks of which the router has a subnet. */
+    private readonly inside: ReadonlySet<Prefix>,
+  ) {
+    this.version = sendOf(settings) === 1 ? 1 : 2;
+    this.offsetIn = settings.offset?.in ?? 0;
+    this.offsetOut = settings.offset?.out ?? 0;
+    this.splitsHorizon = settings['split-horizon'] !== 'none' || settings['demand-circuit'] === true;
+    this.namesNextHops = this.version === 2 && !settings['demand-circuit'];
+    this.mayEnter = compile(settings.filter?.in);
+    this.mayLeave = compile(settings.filter?.out);
+  }
+
+  /** The prefix under which a route leaves: its own, or a summary's. Undefined if it does not leave. */
+  exportAs(prefix: Prefix): Prefix | undefined {
+    let sent: Prefix | undefined = this.version === 1 ? this.classful(prefix) : undefined;
+    if (this.version === 2) {
+      for (const summary of this.summaries)
+        if (covers(summary, prefix) && (sent === undefined || covers(sent, summary))) sent = summary;
+      sent ??= prefix;
+    }
+    return sent !== undefined && this.mayLeave(prefix) && this.mayLeave(sent) ? sent : undefined;
+  }
+
+  imports(prefix: Prefix, version: number): boolean {
+    return this.mayEnter(prefix) && !(version === 1 && this.inside.has(prefix));
+  }
+
+  private classful(prefix: Prefix): Prefix | undefined {
+    const whole = classfulNetwork(networkOf(prefix));
+    if (prefix === DEFAULT_ROUTE) return prefix;
+    if (!covers(whole, prefix)) return undefined;
+    if (!contains(whole, networkOf(this.subnet))) return whole;
+    return impliedLength(networkOf(prefix), this.subnet) === lengthOf(prefix) ? prefix : undefined;
+  }
+}
+
+/** The mask of an address that came with none, on a link of this subnet (RFC 1058 §3.2). */
+export function impliedLength(address: Address, subnet: Prefix): number {
+  if (address === 0) return 0;
+  const whole = classfulNetwork(address);
+  const length = covers(whole, subnet) ? lengthOf(subnet) : lengthOf(whole);
+  return networkOf(toPrefix(address, length)) === address ? length : 32;
+}
+
+function compile(filter: Filter): (prefix: Prefix) => boolean {
+  if (!filter) return () => true;
+  const rules = [
+    ...(filter.deny ?? []).map((each) => [parse(each), false] as const),
+    ...(filter.allow ?? []).map((each) => [parse(each), true] as const),
+  ];
+  rules.sort(([a], [b]) => lengthOf(b) - lengthOf(a));
+  return (prefix) => rules.find(([rule]) => covers(rule, prefix))?.[1] ?? !filter.allow;
+}

@@ -1,0 +1,212 @@
+// The tables that RIP must reach, worked out centrally by Bellman-Ford. Nothing here comes from the daemon.
+//
+// Each prefix spreads from its origins in rounds, and round n settles the routers whose metric is n. Longer prefixes
+// go first, because a summary's metric comes from its members.
+
+import {
+  address,
+  contains,
+  covers,
+  DEFAULT_ROUTE,
+  formatPrefix,
+  HOST_LENGTH,
+  lengthOf,
+  type Prefix,
+  prefix as toPrefix,
+} from '../../router-image/rip/address.ts';
+import type { Hearsay, Link, Network, Router } from '../topology/model.ts';
+import { fixedRoutesOf, hasCarrier, indexOf } from '../topology/network.ts';
+import { maxPathsOf, redistributionOf } from '../topology/settings.ts';
+import { type Speaker, speakersOf } from './neighbourhood.ts';
+
+export interface RightRoute {
+  source: 'connected' | 'static' | 'summary' | 'default' | 'rip';
+  metric: number;
+  /** Every best next hop. */
+  nextHops: string[];
+  /** How many of them must be in use. Which ones is the router's choice. */
+  paths: number;
+}
+
+export type RightTable = Map<string, RightRoute>;
+export type RightTables = Map<string, RightTable>;
+
+const UNREACHABLE = 16;
+/** When a router has several reasons of its own for a route, the later in this list wins. */
+const PRECEDENCE: RightRoute['source'][] = ['summary', 'default', 'static', 'connected'];
+
+interface Holding extends RightRoute {
+  router: Router;
+  advertised: boolean;
+  /** For each next hop. */
+  learnedOn: Link[];
+}
+
+interface Destination {
+  origins: Map<Router, Holding>;
+  /** The metric with which each speaker sends this prefix as a summary. */
+  summarised: Map<Speaker, number>;
+  hearsay: [listener: Speaker, Hearsay][];
+}
+
+export class Solver {
+  readonly speakers: Map<Router, Speaker[]>;
+  readonly tables: RightTables;
+  /** Prefixes that a router lacks only because they are too far away. */
+  readonly tooFar: [router: string, prefix: string][] = [];
+  /** Whether a router's choice among its equal paths came into it. */
+  metChoice = false;
+  private readonly byLength = Array.from({ length: HOST_LENGTH + 1 }, () => new Map<Prefix, Destination>());
+
+  /** Where that choice decides what a router says, `leaning` settles it one way or the other. */
+  constructor(
+    private readonly network: Network,
+    private readonly leaning: 'speak' | 'keep-quiet',
+  ) {
+    this.speakers = speakersOf(network);
+    this.tables = new Map([...this.speakers.keys()].map(({ name }) => [name, new Map<string, RightRoute>()]));
+    for (const router of this.speakers.keys()) this.addOrigins(router);
+    for (const each of network.hearsay ?? []) {
+      const listener = this.speakers
+        .get(indexOf(network).router(each.router))
+        ?.find(({ link }) => link.subnet === each.link);
+      if (listener) this.destination(toPrefix(each.prefix)).hearsay.push([listener, each]);
+    }
+    for (const destinations of this.byLength.toReversed())
+      for (const [prefix, destination] of destinations) this.settle(prefix, destination);
+  }
+
+  private addOrigins(router: Router): void {
+    const { rip, loopback, name } = router;
+    const originatesDefault = rip['default-originate'] ? 1 : undefined;
+    if (originatesDefault) this.originate(router, DEFAULT_ROUTE, 'default', 1);
+    for (const { prefix, via } of fixedRoutesOf(this.network, name)) {
+      const metric =
+        redistributionOf(rip, 'static') ?? (toPrefix(prefix) === DEFAULT_ROUTE ? originatesDefault : undefined);
+      this.originate(router, toPrefix(prefix), 'static', metric, via && [via.gateway]);
+    }
+    if (loopback) this.originate(router, toPrefix(loopback.subnet), 'connected', 1);
+    for (const { link, end } of indexOf(this.network).attachmentsOf(name).filter(hasCarrier)) {
+      this.originate(
+        router,
+        toPrefix(link.subnet),
+        'connected',
+        end.rip ? end.cost : redistributionOf(rip, 'connected'),
+      );
+    }
+  }
+
+  /** Without a metric it is not advertised. */
+  private originate(
+    router: Router,
+    prefix: Prefix,
+    source: Holding['source'],
+    metric?: number,
+    nextHops: string[] = [],
+  ): void {
+    const { origins } = this.destination(prefix);
+    if (PRECEDENCE.indexOf(origins.get(router)?.source ?? 'rip') >= PRECEDENCE.indexOf(source)) return;
+    origins.set(router, {
+      router,
+      source,
+      metric: metric ?? 1,
+      advertised: metric !== undefined,
+      nextHops,
+      paths: nextHops.length,
+      learnedOn: [],
+    });
+  }
+
+  private destination(prefix: Prefix): Destination {
+    const peers = this.byLength[lengthOf(prefix)];
+    const destination = peers?.get(prefix) ?? {
+      origins: new Map<Router, Holding>(),
+      summarised: new Map<Speaker, number>(),
+      hearsay: [],
+    };
+    peers?.set(prefix, destination);
+    return destination;
+  }
+
+  private settle(prefix: Prefix, { origins, summarised, hearsay }: Destination): void {
+    const held = new Map(origins);
+    const rounds = Array.from({ length: UNREACHABLE }, (): Holding[] => []);
+    for (const origin of held.values()) rounds[origin.metric]?.push(origin);
+    const outOfReach = new Set<Router>();
+
+    const offer = (
+      { router, link, end, policy }: Speaker,
+      version: number,
+      advertised: number,
+      nextHop: string,
+    ): void => {
+      const metric = advertised + end.cost + policy.offsetIn;
+      let best = held.get(router);
+      if ((best && (best.source !== 'rip' || best.metric < metric)) || !policy.imports(prefix, version)) return;
+      if (metric >= UNREACHABLE) return void outOfReach.add(router);
+      if (!best || metric < best.metric) {
+        best = { router, source: 'rip', metric, advertised: true, nextHops: [], paths: 0, learnedOn: [] };
+        held.set(router, best);
+        rounds[metric]?.push(best);
+      }
+      if (best.nextHops.includes(nextHop)) return;
+      best.paths = Math.min(best.nextHops.push(nextHop), maxPathsOf(router.rip));
+      best.learnedOn.push(link);
+    };
+    const tell = (speaker: Speaker, metric: number, named?: string): void => {
+      const { end, policy, audience } = speaker;
+      for (const listener of audience) {
+        offer(
+          listener,
+          policy.version,
+          metric + policy.offsetOut,
+          named === undefined || named === listener.end.address ? end.address : named,
+        );
+      }
+    };
+
+    for (const [listener, { metric, nextHop }] of hearsay) offer(listener, 2, metric, nextHop);
+    for (const [speaker, metric] of summarised) tell(speaker, metric);
+    for (const round of rounds) {
+      for (const holding of round)
+        if (held.get(holding.router) === holding && holding.advertised) this.announce(prefix, holding, tell);
+    }
+
+    const text = formatPrefix(prefix);
+    for (const { router, source, metric, nextHops, paths } of held.values())
+      this.tables.get(router.name)?.set(text, { source, metric, nextHops, paths });
+    for (const router of outOfReach) if (!held.has(router)) this.tooFar.push([router.name, text]);
+  }
+
+  private announce(
+    prefix: Prefix,
+    holding: Holding,
+    tell: (speaker: Speaker, metric: number, named?: string) => void,
+  ): void {
+    const { router, metric } = holding;
+    for (const speaker of this.speakers.get(router) ?? []) {
+      const { policy } = speaker;
+      for (const summary of policy.summaries)
+        if (summary !== prefix && covers(summary, prefix)) this.originate(router, summary, 'summary');
+      const sentAs = policy.exportAs(prefix);
+      if (sentAs === undefined) continue;
+      const onThisLink = this.nextHopOn(speaker, holding);
+      if (onThisLink !== undefined && holding.source === 'rip' && policy.splitsHorizon) continue;
+
+      const { summarised } = this.destination(sentAs);
+      if (sentAs !== prefix) summarised.set(speaker, Math.min(metric, summarised.get(speaker) ?? UNREACHABLE));
+      // A route that goes back out where it came in names its real next hop (RFC 2453 §4.4).
+      else tell(speaker, metric, policy.namesNextHops && !policy.summaries.includes(prefix) ? onThisLink : undefined);
+    }
+  }
+
+  /** The next hop that the router has on this speaker's link, if it has one there. */
+  private nextHopOn({ link, policy }: Speaker, { source, nextHops, learnedOn, paths }: Holding): string | undefined {
+    if (source !== 'rip') return nextHops.find((hop) => contains(policy.subnet, address(hop)));
+    if (!learnedOn.includes(link)) return undefined;
+    const here = nextHops.filter((_, at) => learnedOn[at] === link);
+    const mayUseNone = nextHops.length - here.length >= paths;
+    if (mayUseNone || (here.length > 1 && !policy.splitsHorizon)) this.metChoice = true;
+    return this.leaning === 'keep-quiet' ? here.at(-1) : mayUseNone ? undefined : here[0];
+  }
+}

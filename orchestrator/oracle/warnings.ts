@@ -1,0 +1,107 @@
+// What students get wrong: valid files whose routers will not do what their author hopes.
+
+import { address, classfulNetwork, formatPrefix, lengthOf, prefix } from '../../router-image/rip/address.ts';
+import type { Link, Network } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
+import { keyringOf, receiveOf, sendOf, timersOf } from '../topology/settings.ts';
+import { count, enumerate, formatDuration } from '../words.ts';
+import { misunderstanding, type Speaker, speakersOf } from './neighbourhood.ts';
+import type { Outcome } from './right-tables.ts';
+
+export function warningsFor(network: Network, outcome: Outcome): string[] {
+  const speakers = [...speakersOf(network).values()].flat();
+  const onLink = new Map<Link, Speaker[]>();
+  for (const speaker of speakers) if (!onLink.get(speaker.link)?.push(speaker)) onLink.set(speaker.link, [speaker]);
+  const pairs = [...onLink.values()].flatMap((all) =>
+    all.flatMap((speaker) => all.filter((other) => other !== speaker).map((listener) => ({ speaker, listener }))),
+  );
+  const warnings = [
+    ...discontiguous(network, speakers, outcome),
+    ...pairs.flatMap(({ speaker, listener }) => mismatch(speaker, listener) ?? hastyTimeout(speaker, listener) ?? []),
+    ...tooFar(network, outcome),
+    ...(outcome.open ? [`there is more than one stable outcome: ${outcome.open.why}`] : []),
+  ];
+  return [...new Set(warnings)];
+}
+
+function mismatch(speaker: Speaker, listener: Speaker): string | undefined {
+  const [from, to] = [speaker.router.name, listener.router.name];
+  // These are silent or deaf on purpose.
+  if (sendOf(speaker.settings) === 'none' || receiveOf(listener.settings) === 'none') return undefined;
+  const both = `on ${speaker.link.name}, ${enumerate([from, to].sort())}`;
+  switch (misunderstanding(speaker.settings, listener.settings)) {
+    case 'version':
+      return `on ${speaker.link.name}, ${from} sends version ${speaker.policy.version}, which ${to} does not receive. Give ${to} "receive: both".`;
+    case 'authentication':
+      return keyringOf(speaker.settings)?.mode === keyringOf(listener.settings)?.mode
+        ? `on ${speaker.link.name}, ${to} does not have the key that ${from} signs with. Give both the same id and secret.`
+        : `${both} do not authenticate in the same way, so they ignore each other. Give both the same mode.`;
+    case 'demand-circuit':
+      return `${both} do not agree that it is a demand circuit, so they ignore each other.`;
+    case undefined:
+      return undefined;
+  }
+}
+
+function hastyTimeout(speaker: Speaker, listener: Speaker): string | undefined {
+  const { update, jitter } = timersOf(speaker.router.rip);
+  const { timeout } = timersOf(listener.router.rip);
+  const goesByClock = [speaker, listener].every(
+    ({ router, settings }) => router.rip.updates !== 'manual' && !settings['demand-circuit'],
+  );
+  if (!goesByClock || !speaker.audience.includes(listener) || timeout > 2 * (update + jitter)) return undefined;
+  const when = timeout > update + jitter ? 'if one is lost' : 'between them';
+  const cause = `${listener.router.name} has a timeout of ${formatDuration(timeout)}, but ${speaker.router.name}'s updates can be ${formatDuration(update + jitter)} apart`;
+  return `${cause}, so routes time out ${when}. RIP's custom is six update times.`;
+}
+
+function tooFar(network: Network, outcome: Outcome): string[] {
+  const [first] = outcome.tooFar;
+  if (!first) return [];
+  const [router, far] = first;
+  const more =
+    outcome.tooFar.length > 1
+      ? `. ${count(outcome.tooFar.length - 1, 'more route is', 'more routes are')} just out of reach too`
+      : '';
+  return [
+    `${indexOf(network).loopbackOwner(far) ?? far} is farther than metric 15 from ${router}, which will have no route to it${more}. Lower some costs, or add a link.`,
+  ];
+}
+
+/** A classful network in pieces, of which one cannot learn of another because its subnets are summarised away. */
+function discontiguous(network: Network, speakers: readonly Speaker[], { tables }: Outcome): string[] {
+  const index = indexOf(network);
+  const pieces = new Map<string, { router: string; subnet: string }[]>();
+  for (const { name: router, loopback } of network.routers) {
+    const own = [
+      ...index.attachmentsOf(router).flatMap(({ link, end }) => (end.rip ? [{ ...link, ...end }] : [])),
+      ...(loopback ? [loopback] : []),
+    ];
+    for (const { subnet, address: at } of tables.has(router) ? own : []) {
+      const whole = classfulNetwork(address(at));
+      const key = formatPrefix(whole);
+      if (lengthOf(prefix(subnet)) > lengthOf(whole) && !pieces.get(key)?.push({ router, subnet }))
+        pieces.set(key, [{ router, subnet }]);
+    }
+  }
+  return [...pieces].flatMap(([whole, members]) => {
+    const borders = speakers.filter(({ router, link, policy, audience }) => {
+      const subnet = members.find((member) => member.router === router.name)?.subnet;
+      return (
+        audience.length > 0 && subnet !== undefined && policy.exportAs(prefix(subnet)) === prefix(whole) && !link.stub
+      );
+    });
+    const hidden = members.filter(({ router }) => borders.some((border) => border.router.name === router));
+    const gaps = hidden.flatMap((a) =>
+      hidden.flatMap((b) => (tables.get(a.router)?.has(b.subnet) ? [] : [[a.router, b.subnet]])).slice(0, 1),
+    );
+    const [router, subnet] = gaps[0] ?? [];
+    if (router === undefined || subnet === undefined) return [];
+    const [what, mend] = borders.some(({ policy }) => policy.version === 1)
+      ? ['RIPv1', 'Use version 2']
+      : ['its summary', 'Do not summarise it'];
+    return [
+      `${whole} is discontiguous, and ${what} hides its subnets: ${router} will have no route to ${subnet}. ${mend}, or join the pieces with links in that network.`,
+    ];
+  });
+}

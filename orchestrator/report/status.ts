@@ -1,0 +1,54 @@
+import { DROPS } from '../../router-image/daemon/narrate.ts';
+import type { RouterStatus } from '../../router-image/daemon/observed-engine.ts';
+import type { DropReason } from '../../router-image/rip/events.ts';
+import type { Network } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
+import { count, formatSeconds } from '../words.ts';
+import { type Colours, columns } from './terminal.ts';
+
+export function showStatus(
+  network: Network,
+  router: string,
+  status: RouterStatus,
+  now: number,
+  { bold, dim }: Colours,
+): string[] {
+  const table = (heading: string[], rows: (string | number)[][]): string[] =>
+    rows.length === 0
+      ? []
+      : ['', ...columns([heading.map((cell) => dim(cell)), ...rows.map((row) => row.map(String))], '  ')];
+  const totals = [
+    count(status.routes, 'route'),
+    count(status.routeChanges, 'route change'),
+    `${count(status.queries, 'query', 'queries')} answered`,
+  ];
+  return [
+    `${bold(router)}: ${totals.join(', ')}`,
+    ...table(
+      ['Interface', 'Address', 'Bad packets', 'Bad routes', 'Triggered updates'],
+      status.interfaces.map((each) => [
+        each.name,
+        each.address,
+        each.badPackets,
+        each.badRoutes,
+        each.triggeredUpdates,
+      ]),
+    ),
+    ...table(
+      ['Neighbour', 'Address', 'Interface', 'Last update', 'Version', 'Bad packets', 'Bad routes'],
+      status.neighbours.map((each) => [
+        indexOf(network).ownerOf(each.address) ?? '',
+        each.address,
+        each.interface,
+        each.lastUpdate === undefined ? 'never' : `${formatSeconds(now - each.lastUpdate)} ago`,
+        each.version ?? '',
+        each.badPackets,
+        each.badRoutes,
+      ]),
+    ),
+    ...table(
+      ['Dropped', 'Reason', 'Because'],
+      Object.entries(status.drops).map(([reason, times]) => [times, reason, DROPS[reason as DropReason]]),
+    ),
+  ];
+}

@@ -1,0 +1,112 @@
+// What is wrong with settings that are each valid alone.
+
+import { address, isHostIn, prefix } from '../../router-image/rip/address.ts';
+import { longestSecret } from '../../router-image/rip/config.ts';
+import { formatDuration } from '../words.ts';
+import type { Link, Network, Router } from './model.ts';
+import { indexOf, settingsAt } from './network.ts';
+import type { Complaint } from './problem.ts';
+import type { RouterSettings } from './schema/rip.ts';
+import { keyringOf, sendOf, timersOf } from './settings.ts';
+
+export interface Conflict extends Complaint {
+  key: keyof RouterSettings;
+  /** Set if it arises on one of the router's links. */
+  link?: Link;
+}
+
+export function conflictsOf(network: Network, router: Router): Conflict[] {
+  const attachments = indexOf(network).attachmentsOf(router.name);
+  const offLink = (settings: RouterSettings | false, links: readonly Link[]): Conflict[] =>
+    ((settings && settings.neighbors) || [])
+      .filter((each) => !links.some(({ subnet }) => isHostIn(prefix(subnet), address(each))))
+      .map((each) => ({
+        key: 'neighbors',
+        cause: `${each} is not on ${links.length === 1 ? 'this link' : 'a link'} of ${router.name}`,
+        mend: 'A neighbour is an address on a shared link.',
+      }));
+
+  const conflicts = [
+    ...timerConflicts(router.rip),
+    ...authConflicts(router.rip),
+    ...offLink(
+      router.rip,
+      attachments.map(({ link }) => link),
+    ),
+  ];
+  for (const { link, end } of attachments) {
+    const settings = settingsAt(router, end);
+    if (!settings) continue;
+    const own = [...authConflicts(settings), ...offLink(end.rip, [link]), ...demandConflicts(settings, link)];
+    conflicts.push(
+      ...own
+        .filter(({ cause }) => !conflicts.some((known) => known.cause === cause))
+        .map((each) => ({ ...each, link })),
+    );
+  }
+  return conflicts;
+}
+
+function timerConflicts(settings: RouterSettings): Conflict[] {
+  const { update, jitter, timeout, triggered } = timersOf(settings);
+  const key = 'timers';
+  if (update === 0 || timeout === 0)
+    return [{ key, cause: 'the update time and the timeout cannot be zero', mend: 'Give both a time above zero.' }];
+  if (jitter >= update) {
+    const cause = `a jitter of ${formatDuration(jitter)} does not fit in an update time of ${formatDuration(update)}`;
+    return [{ key, cause, mend: 'Shorten the jitter, or leave it out to get a sixth of the update time.' }];
+  }
+  return triggered[0] > triggered[1]
+    ? [{ key, cause: 'the triggered times are in the wrong order', mend: 'Put the shorter first, as in [1s, 5s].' }]
+    : [];
+}
+
+function authConflicts(settings: RouterSettings): Conflict[] {
+  const keyring = keyringOf(settings);
+  if (!settings.auth || !keyring) return [];
+  const { mode, keys } = keyring;
+  const bytes = Math.max(...keys.map(({ secret }) => Buffer.byteLength(secret)));
+  const checks: [boolean, string, string][] = [
+    [keys.length === 0, `${mode} authentication has no key`, 'Give it a secret, or keys.'],
+    [
+      settings.auth.secret !== undefined && settings.auth.keys !== undefined,
+      'this has both a secret and keys',
+      'Give one of them.',
+    ],
+    [
+      bytes > longestSecret(mode),
+      `a secret of ${bytes} bytes is too long for ${mode}`,
+      `Shorten it to ${longestSecret(mode)} bytes.`,
+    ],
+    [new Set(keys.map(({ id }) => id)).size < keys.length, 'two keys have the same id', 'Give each its own.'],
+    [
+      sendOf(settings) === 1,
+      'version 1 cannot be authenticated',
+      'Send version 2, or set "auth: false" where version 1 is sent.',
+    ],
+  ];
+  return checks.flatMap(([isWrong, cause, mend]) => (isWrong ? [{ key: 'auth', cause, mend }] : []));
+}
+
+function demandConflicts(settings: RouterSettings, link: Link): Conflict[] {
+  const key = 'demand-circuit';
+  if (!settings[key]) return [];
+  if (link.ends.length > 2)
+    return [
+      {
+        key,
+        cause: `a demand circuit has two ends, and ${link.name} has ${link.ends.length}`,
+        mend: 'Set it only on the ends of two-ended links.',
+      },
+    ];
+  const { updates = 'triggered' } = settings;
+  return updates === 'triggered'
+    ? []
+    : [
+        {
+          key,
+          cause: `a demand circuit cannot have ${updates} updates`,
+          mend: 'It sends only changes, so leave "updates" out.',
+        },
+      ];
+}

@@ -1,0 +1,71 @@
+// Passwords (RFC 2453 §4.1), keyed MD5 (RFC 2082) and HMAC-SHA (RFC 4822).
+
+import type { AuthConfig, AuthMode } from './config.ts';
+import type { Hashes } from './events.ts';
+import { type Authentication, encodePacket, type Packet, PASSWORD_BYTES } from './packet.ts';
+
+export type BadAuthentication =
+  'unexpected-authentication' | 'unauthenticated' | 'wrong-authentication-type' | 'unknown-key' | 'wrong-secret';
+
+type DigestMode = Exclude<AuthMode, 'password'>;
+
+const DIGEST_BYTES: Record<DigestMode, number> = {
+  md5: 16,
+  'hmac-sha1': 20,
+  'hmac-sha256': 32,
+  'hmac-sha384': 48,
+  'hmac-sha512': 64,
+};
+/** RFC 4822 §2.5: what stands in the digest's place while it is computed. */
+const APAD = Buffer.from('878fe1f3', 'hex');
+
+/** The authentication that our packets carry, but for the digest itself. */
+export function blankAuthentication(config: AuthConfig | undefined, sequence: number): Authentication | undefined {
+  if (!config) return undefined;
+  const [{ id, secret }] = config.keys;
+  if (config.mode === 'password') return { type: 'password', password: padded(secret) };
+  return { type: 'digest', keyId: id, sequence, digest: Buffer.alloc(DIGEST_BYTES[config.mode]) };
+}
+
+/** Encodes a packet, signed with the first key. */
+export function sign(packet: Packet, config: AuthConfig | undefined, sequence: number, hashes: Hashes): Buffer {
+  const bytes = encodePacket(config ? { ...packet, authentication: blankAuthentication(config, sequence) } : packet);
+  if (!config || config.mode === 'password') return bytes;
+  const digest = digestOf(bytes, config.mode, config.keys[0].secret, hashes);
+  digest.copy(bytes, bytes.length - digest.length);
+  return bytes;
+}
+
+/** What is wrong with a packet's authentication, if anything. The sequence number is the caller's to judge. */
+export function verify(
+  { authentication }: Packet,
+  bytes: Buffer,
+  config: AuthConfig | undefined,
+  hashes: Hashes,
+): BadAuthentication | undefined {
+  if (!config) return authentication && 'unexpected-authentication';
+  // That takes in version 1, which RFC 2453 §5.2 would let pass.
+  if (!authentication) return 'unauthenticated';
+  const { mode, keys } = config;
+  if (mode === 'password') {
+    if (authentication.type !== 'password') return 'wrong-authentication-type';
+    return keys.filter(({ secret }) => hashes.equal(padded(secret), authentication.password)).length > 0
+      ? undefined
+      : 'wrong-secret';
+  }
+  if (authentication.type !== 'digest' || authentication.digest.length !== DIGEST_BYTES[mode])
+    return 'wrong-authentication-type';
+  const key = keys.find(({ id }) => id === authentication.keyId);
+  if (!key) return 'unknown-key';
+  return hashes.equal(digestOf(bytes, mode, key.secret, hashes), authentication.digest) ? undefined : 'wrong-secret';
+}
+
+function digestOf(bytes: Buffer, mode: DigestMode, secret: Buffer, hashes: Hashes): Buffer {
+  const length = DIGEST_BYTES[mode];
+  const signed = bytes.subarray(0, -length);
+  if (mode === 'md5') return hashes.md5(Buffer.concat([signed, padded(secret)]));
+  // Plain HMAC, as BIRD and Cisco do it. RFC 4822 would first hash a key that is longer than the digest.
+  return hashes.hmac(mode.slice('hmac-'.length), secret, Buffer.concat([signed, Buffer.alloc(length, APAD)]));
+}
+
+const padded = (secret: Buffer): Buffer => Buffer.concat([secret], PASSWORD_BYTES);
