@@ -3,6 +3,8 @@
 ARG BASE=node:22-slim
 FROM ${BASE}
 COPY router-image/install-tools.sh /opt/ripbed/
+# A peer's Debian package, for its image.
+ARG PACKAGES=""
 RUN ["sh", "/opt/ripbed/install-tools.sh"]
 COPY dist/ripbed-ripd.cjs dist/ripbed-agent.cjs dist/ripbed-node.sh /opt/ripbed/
 ENTRYPOINT []

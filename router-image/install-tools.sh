@@ -4,10 +4,14 @@ set -e
 
 if command -v apt-get >/dev/null; then
   apt-get update
-  apt-get install --yes --no-install-recommends iproute2 iputils-ping nftables perl-base util-linux mount traceroute
+  apt-get install --yes --no-install-recommends iproute2 iputils-ping nftables perl-base util-linux mount traceroute \
+    tcpdump $PACKAGES
+  # FRR runs as root here, and insists that its user is in this group.
+  sed -i 's/^frrvty:.*/frrvty:x:0:root/' /etc/group
   rm -rf /var/lib/apt/lists/*
 elif command -v apk >/dev/null; then
-  apk add --no-cache iproute2 iputils nftables perl util-linux
+  [ -z "$PACKAGES" ] || { echo "a peer's image needs a Debian base" >&2; exit 1; }
+  apk add --no-cache iproute2 iputils nftables perl tcpdump util-linux
 fi
 
 for program in node ip ping nsenter mkdir mkfifo; do

@@ -11,10 +11,11 @@ import { type PrivateEngine, startPrivateDocker } from './private-docker.ts';
 const TEST_PACKAGES = {
   ...PACKAGES,
   'docker-compose': 'docker-compose',
+  '/usr/lib/frr/ripd': 'frr',
+  bird: 'bird2',
   git: 'git',
   script: 'bsdutils',
   setpriv: 'util-linux',
-  tcpdump: 'tcpdump',
   tshark: 'tshark',
 };
 

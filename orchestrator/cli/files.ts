@@ -2,11 +2,13 @@ import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs'
 import { dirname } from 'node:path';
 import { messageOf } from '../../router-image/shared/errors.ts';
 import { InputError } from '../errors.ts';
+import { DAEMONS } from '../fabric/daemons/peers.ts';
+import { checkPeers } from '../fabric/daemons/refusals.ts';
 import { loadTopology } from '../topology/load.ts';
 import type { Topology } from '../topology/model.ts';
 import { parseOverrides } from '../topology/overrides.ts';
-import { printable } from '../words.ts';
-import { DEFAULT_FILE, type FileOptions } from './options.ts';
+import { printable, quote, suggest } from '../words.ts';
+import { DEFAULT_FILE, type FileOptions, type StartOptions } from './options.ts';
 
 export interface LoadedFile {
   file: string;
@@ -19,8 +21,17 @@ class BadFiles extends InputError {
   }
 }
 
-export async function loadFile(file: string, { set = [] }: FileOptions): Promise<LoadedFile> {
-  return { file, topology: await loadTopology(file, { rip: parseOverrides(set) }) };
+export function checkDaemon(daemon: string | undefined): void {
+  if (daemon !== undefined && !DAEMONS.includes(daemon))
+    throw new InputError(`there is no daemon ${quote(daemon)}`, suggest(daemon, DAEMONS, 'daemons'));
+}
+
+export async function loadFile(file: string, options: FileOptions & Partial<StartOptions>): Promise<LoadedFile> {
+  const { set = [], daemon, runtime, speed = 1 } = options;
+  checkDaemon(daemon);
+  const topology = await loadTopology(file, { rip: parseOverrides(set), daemon });
+  checkPeers(topology, runtime, speed);
+  return { file, topology };
 }
 
 /** Reports the problems of all the files at once. */

@@ -11,6 +11,7 @@ const SPEEDS = { least: 0.01, most: 1000 };
 
 export interface FileOptions {
   set?: string[];
+  daemon?: string;
 }
 
 export interface LabOptions {
@@ -62,6 +63,9 @@ export const runtimeOption = (description: string): Option =>
 export const setOption = (): Option =>
   new Option('--set <rip.KEY=VALUE>', 'replace a RIP setting on every router; may be repeated').argParser(collect);
 
+export const daemonOption = (description = 'ripbed, frr or bird, in place of the daemon of every router'): Option =>
+  new Option('--daemon <name>', description);
+
 export const labOptions = (): Option[] => [
   new Option('--lab <name>', 'the lab; needed only when several run'),
   runtimeOption('look only among the labs of this runtime'),
@@ -76,6 +80,7 @@ export const startOptions = (): Option[] => [
     wholeNumber(0, MAX_SEED),
   ),
   setOption(),
+  daemonOption(),
   new Option('--lab <name>', "a name for the lab (default: the topology's)").argParser(parseLabName),
 ];
 

@@ -3,6 +3,7 @@
 import { Command, Option } from 'commander';
 import { packageVersion } from '../package-files.ts';
 import {
+  daemonOption,
   DEFAULT_FILE,
   duration,
   labOptions,
@@ -77,6 +78,7 @@ function defineLifecycle(program: Command): void {
       ...startOptions(),
       ...outputOptions(),
       new Option('--json', 'print one JSON object for each file, and all else on standard error'),
+      new Option('--pcap <folder>', 'capture each link into a file there'),
       new Option('--junit <file>', 'write a JUnit report'),
     ],
     examples: [
@@ -184,6 +186,16 @@ function defineInspection(program: Command): void {
     examples: ['status a'],
     load: async () => (await import('./commands/status.ts')).status,
   });
+  define(program, 'capture <link...>', {
+    summary: "write a link's packets as pcap, until Ctrl-C",
+    options: [
+      new Option('-w, --write <file>', 'the file, or - for standard output').makeOptionMandatory(),
+      new Option('--for <duration>', "stop after this long on the lab's clock").argParser(duration),
+      ...labOptions(),
+    ],
+    examples: ['capture a b -w ab.pcap --for 1m', 'capture link1 -w - | wireshark -k -i -'],
+    load: async () => (await import('./commands/capture.ts')).capture,
+  });
   define(program, 'replay <record>', {
     summary: 'print a recorded run again',
     options: traceOptions(),
@@ -203,6 +215,7 @@ function defineSetup(program: Command): void {
     summary: 'validate a file, and show its addresses and right tables',
     options: [
       setOption(),
+      daemonOption(),
       new Option('--router <name>', "show only this router's table"),
       new Option('-q, --quiet', 'only validate and warn'),
     ],
@@ -218,7 +231,10 @@ function defineSetup(program: Command): void {
   image.addHelpText('after', examples(['image build --base node:22-slim', 'image remove']));
   define(image, 'build', {
     summary: 'build it now; a lab does so by itself on first use',
-    options: [new Option('--base <image>', "a Node image that Docker already has (default: this machine's programs)")],
+    options: [
+      new Option('--base <image>', "a Node image that Docker already has (default: this machine's programs)"),
+      daemonOption('build the image of frr or bird'),
+    ],
     examples: ['image build', 'image build --base node:22-slim'],
     load: async () => (await import('./commands/image.ts')).build,
   });

@@ -8,18 +8,17 @@
 import { rmSync } from 'node:fs';
 import { RpcServer, type Wire } from '../../router-image/shared/rpc.ts';
 import { dial, listen } from '../../router-image/shared/socket.ts';
-import type { LabEvent } from '../runtime/lab.ts';
-import type { AgentApi } from './api.ts';
+import type { AgentApi, AgentEvent } from './api.ts';
 import { Fabric } from './fabric.ts';
+import { firstLack } from './features.ts';
 import { inject } from './injector.ts';
 import { processesWith, signal } from './processes.ts';
-import { whatShapingLacks } from './shaper.ts';
 
 const EXEC_MARK = 'RIPBED_EXEC';
 
 class Agent {
   private built: Fabric | undefined;
-  private readonly audience = new Set<RpcServer<AgentApi, LabEvent>>();
+  private readonly audience = new Set<RpcServer<AgentApi, AgentEvent>>();
   private execs = 0;
   isDetached = false;
 
@@ -30,8 +29,9 @@ class Agent {
 
   serve(wire: Wire): void {
     let exec: string | undefined;
-    const server: RpcServer<AgentApi, LabEvent> = new RpcServer<AgentApi, LabEvent>(wire, {
-      lacks: whatShapingLacks,
+    const captures = new Map<string, () => Promise<void>>();
+    const server: RpcServer<AgentApi, AgentEvent> = new RpcServer<AgentApi, AgentEvent>(wire, {
+      lacks: firstLack,
       build: async (info, network) => {
         this.audience.add(server);
         const fabric = new Fabric(info, network, (event) => {
@@ -54,6 +54,15 @@ class Agent {
       read: () => this.fabric.read(),
       status: (router) => this.fabric.router(router).status(),
       ping: (from, address) => this.fabric.ping(from, address),
+      startCapture: async (link) => {
+        captures.set(
+          link,
+          await this.fabric.capture(link, (bytes) =>
+            server.emit({ type: 'pcap', link, base64: bytes.toString('base64') }),
+          ),
+        );
+      },
+      stopCapture: async (link) => captures.get(link)?.(),
       history: (router) => this.fabric.router(router).history,
       beginExec: (node) => {
         this.audience.delete(server);
@@ -65,6 +74,7 @@ class Agent {
     });
     wire.input.once('close', () => {
       this.audience.delete(server);
+      for (const stop of captures.values()) void stop();
       if (exec !== undefined) for (const pid of processesWith(`${EXEC_MARK}=${exec}`)) signal(pid, 'SIGHUP');
     });
   }

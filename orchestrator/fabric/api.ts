@@ -2,12 +2,15 @@
 
 import type { RouterStatus } from '../../router-image/daemon/observed-engine.ts';
 import type { LabEvent, LabInfo, NodeReading } from '../runtime/lab.ts';
-import type { Fault, Network, Quality, Sender } from '../topology/model.ts';
+import type { Fault, Network, Sender } from '../topology/model.ts';
 import type { Complaint } from '../topology/problem.ts';
+import type { Feature } from './features.ts';
+
+export type AgentEvent = LabEvent | { type: 'pcap'; link: string; base64: string };
 
 export interface AgentApi {
   /** What the lab's kernel or programs lack for these features, if anything. */
-  lacks: (features: (keyof Quality)[]) => Promise<Complaint | undefined>;
+  lacks: (features: Feature[]) => Promise<Complaint | undefined>;
   /** Makes or finds the nodes, wires them, and brings each daemon to the point of starting. */
   build: (info: LabInfo, network: Network) => Promise<void>;
   /** Returns the time. */
@@ -19,6 +22,9 @@ export interface AgentApi {
   read: () => Promise<NodeReading[]>;
   status: (router: string) => Promise<RouterStatus | undefined>;
   ping: (from: string, address: string) => Promise<boolean>;
+  /** Sends the link's traffic as `pcap` events, until it is stopped or the caller goes. */
+  startCapture: (link: string) => Promise<void>;
+  stopCapture: (link: string) => Promise<void>;
   /** A router's latest events, oldest first. */
   history: (router: string) => LabEvent[];
   /**

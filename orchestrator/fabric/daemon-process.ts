@@ -38,8 +38,13 @@ export class DaemonProcess {
     return this.pid !== undefined && statusOf(this.pid)?.[0]?.toUpperCase() === 'T';
   }
 
+  signal(name: NodeJS.Signals): void {
+    if (this.pid !== undefined) signal(this.pid, name);
+  }
+
   async terminate(): Promise<void> {
-    for (const name of ['SIGTERM', 'SIGCONT'] as const) if (this.pid !== undefined) signal(this.pid, name);
+    this.signal('SIGTERM');
+    this.signal('SIGCONT');
     const timer = setTimeout(() => void this.kill(), STOP_PATIENCE);
     await this.exited;
     clearTimeout(timer);
@@ -60,7 +65,7 @@ export class DaemonProcess {
         resolve();
       };
       void this.exited.then((how) =>
-        reject(new Error([`the daemon of ${this.node.name} ${how} as it started`, ...this.stderr].join('\n'))),
+        reject(new Error([`the daemon of ${this.node.name} ${how} before it was ready`, ...this.stderr].join('\n'))),
       );
     });
   }

@@ -5,9 +5,10 @@ import pMap from 'p-map';
 import type { Random } from '../../router-image/rip/events.ts';
 import { ignore } from '../../router-image/shared/errors.ts';
 import { drawSeed, seededRandom } from '../../router-image/shared/random.ts';
+import { pcapHeader, pcapRecord } from '../capture/pcap.ts';
 import { followFault } from '../oracle/hearsay.ts';
 import type { LabEvent, LabInfo, NodeReading } from '../runtime/lab.ts';
-import { plainTable } from '../runtime/plain-table.ts';
+import { plainTable } from '../runtime/local-table.ts';
 import { applyFault } from '../topology/faults.ts';
 import type { Fault, Network, Sender } from '../topology/model.ts';
 import { type Attachment, attachments, indexOf, qualityOf, runsRip } from '../topology/network.ts';
@@ -20,6 +21,7 @@ import { type FabricNode, Ip } from './node.ts';
 import { ping } from './ping.ts';
 import { FabricRouter } from './router.ts';
 import { shape } from './shaper.ts';
+import { startTap } from './tap.ts';
 import { configureNode, Wiring } from './wiring.ts';
 
 const AT_ONCE = { concurrency: 4 * availableParallelism() };
@@ -106,6 +108,13 @@ export class Fabric {
 
   ping(from: string, address: string): Promise<boolean> {
     return ping(this.network, this.node(from), address, this.info.speed);
+  }
+
+  /** Returns a way to stop. */
+  capture(subnet: string, onData: (bytes: Buffer) => void): Promise<() => Promise<void>> {
+    const { node, index } = this.wiring.tapOf(subnet);
+    onData(pcapHeader());
+    return startTap(node, index, (frame) => onData(pcapRecord(frame)));
   }
 
   node(name: string): FabricNode {

@@ -3,6 +3,7 @@
 import { hidePasswords } from '../../router-image/rip/packet.ts';
 import type { Fault, Injection, Link, LinkFault, Network, RouterFault } from '../topology/model.ts';
 import { type Attachment, indexOf, runsRip } from '../topology/network.ts';
+import { peerOf } from './daemons/peers.ts';
 import type { Deliveries } from './deliveries.ts';
 import type { Fabric } from './fabric.ts';
 import { prepareInjection } from './injector.ts';
@@ -73,7 +74,11 @@ function prepareRouterFault(fabric: Fabric, { verb, routers }: RouterFault, afte
       const hasCrashed = indexOf(fabric.network).routers.get(name)?.halted === 'crashed';
       if (verb === 'stop') return () => router.stop();
       if (verb === 'crash') {
-        const goDark = await prepareIp(node, hasCrashed ? [] : [`rule add ${DEAD_ROUTER}`, 'route flush proto rip']);
+        const protocol = peerOf(indexOf(after).router(name))?.protocol ?? 'rip';
+        const goDark = await prepareIp(
+          node,
+          hasCrashed ? [] : [`rule add ${DEAD_ROUTER}`, `route flush proto ${protocol}`],
+        );
         return () => router.kill().then(goDark);
       }
       const revive = await prepareIp(node, hasCrashed ? [`rule delete ${DEAD_ROUTER}`] : []);

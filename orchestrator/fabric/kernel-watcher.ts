@@ -4,6 +4,7 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { monotonicNow } from '../../router-image/shared/clock.ts';
 import { ignore } from '../../router-image/shared/errors.ts';
 import { parseLinkLine, startMonitor } from '../../router-image/shared/ip-monitor.ts';
+import { fromWallClock } from './clock.ts';
 import { type KernelRoute, KernelTable, parseRouteLine } from './kernel-table.ts';
 import { type FabricNode, Ip } from './node.ts';
 import { runIn } from './run.ts';
@@ -23,14 +24,13 @@ interface Watched {
   newer?: Set<string>;
 }
 
-const NAMESPACES = '/var/run/netns';
+const NAMESPACES = '/run/netns';
 const EVENT = /^\[([\dT:-]+)(\.\d+)\] ?\[nsid (\d+)\] ?(.*)/;
 
 export class KernelWatcher {
   private readonly watched: Watched[];
   private rereading: Promise<void> = Promise.resolve();
   private rereadIsDue = false;
-  private wallClockOffset = 0;
 
   constructor(
     nodes: readonly FabricNode[],
@@ -63,10 +63,11 @@ export class KernelWatcher {
     const [, second = '', fraction = '', id, text = ''] = EVENT.exec(line) ?? [];
     const watched = this.watched[Number(id)];
     if (!watched) return;
+    const time = fromWallClock(Date.parse(`${second}Z`) + Number(fraction) * 1000);
     const route = parseRouteLine(text);
     if (route) {
       watched.newer?.add(route.prefix);
-      watched.table.apply(route, this.monotonicTimeOf(second, fraction));
+      watched.table.apply(route, time);
       return;
     }
     const link = parseLinkLine(text);
@@ -75,18 +76,8 @@ export class KernelWatcher {
     else {
       const devices = [...watched.downDevices.add(link.name)];
       const subnets = devices.flatMap((device) => this.listener.subnetOf(watched.node.name, device) ?? []);
-      watched.table.loseSubnets(subnets, this.monotonicTimeOf(second, fraction));
+      watched.table.loseSubnets(subnets, time);
     }
-  }
-
-  /** `ip` stamps by the wall clock. Date.now() is too coarse to convert with, but shows when that clock was stepped. */
-  private monotonicTimeOf(second: string, fraction: string): number {
-    const now = monotonicNow();
-    const wallNow = performance.timeOrigin + performance.now();
-    const step = Date.now() - wallNow;
-    if (Math.abs(step - this.wallClockOffset) > 20) this.wallClockOffset = step;
-    const age = wallNow + this.wallClockOffset - Date.parse(`${second}Z`) - Number(fraction) * 1000;
-    return now - Math.max(0, age);
   }
 
   private reread(): void {

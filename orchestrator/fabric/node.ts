@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ignore } from '../../router-image/shared/errors.ts';
 import { IpBatch } from '../../router-image/shared/ip-batch.ts';
 import { onLines } from '../../router-image/shared/lines.ts';
+import { readIfThere } from '../read-if-there.ts';
 
 /** Where ripbed-node.sh keeps its files, as the node sees it. */
 export const NODE_DIRECTORY = '/run/ripbed';
@@ -46,7 +47,15 @@ export class FabricNode {
 
   /** A file in the node's directory, as the fabric sees it. */
   path(file: string): string {
-    return `/proc/${this.pid}/root${NODE_DIRECTORY}/${file}`;
+    return this.rootPath(`${NODE_DIRECTORY}/${file}`);
+  }
+
+  rootPath(absolute: string): string {
+    return `/proc/${this.pid}/root${absolute}`;
+  }
+
+  read(file: string): string | undefined {
+    return readIfThere(this.path(file));
   }
 
   /** Has the node run its daemon. */

@@ -2,13 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { narrate } from '../../router-image/daemon/narrate.ts';
 import type { RouteReport, RouterStatus } from '../../router-image/daemon/observed-engine.ts';
 import { monotonicNow } from '../../router-image/shared/clock.ts';
-import { ignore } from '../../router-image/shared/errors.ts';
+import { ignore, messageOf } from '../../router-image/shared/errors.ts';
 import { ConnectionClosed } from '../../router-image/shared/rpc.ts';
 import type { LabEvent, NodeReading } from '../runtime/lab.ts';
 import { RecentEvents } from '../runtime/runtime.ts';
 import type { Network } from '../topology/model.ts';
 import type { LabClock } from './clock.ts';
-import type { Daemon, Launch } from './daemons/adapter.ts';
+import type { Adapter, Daemon, Launch } from './daemons/adapter.ts';
+import { PeerDaemon } from './daemons/peer-daemon.ts';
+import { peerOf } from './daemons/peers.ts';
 import { launchRipbed } from './daemons/ripbed.ts';
 
 type OwnEvent = Extract<LabEvent, { router: string }>;
@@ -39,7 +41,9 @@ export class FabricRouter {
   }
 
   async launch(launch: Omit<Launch, 'emit'>): Promise<void> {
-    const daemon = await launchRipbed({
+    const peer = peerOf(launch.router);
+    const adapter: Adapter = peer ? (given) => PeerDaemon.launch(peer, given) : launchRipbed;
+    const daemon = await adapter({
       ...launch,
       emit: (event) => this.record({ ...event, time: this.clock.at(event.time), router: this.name }),
     });
@@ -80,7 +84,7 @@ export class FabricRouter {
   }
 
   send(device: string | undefined): Promise<void> {
-    return this.order((daemon) => daemon.send(device));
+    return this.order(async (daemon) => daemon.send?.(device));
   }
 
   /** Gives up quietly on a daemon that does not notice: the next check will tell. */
@@ -104,14 +108,14 @@ export class FabricRouter {
     return Promise.race([
       daemon.table().then(
         (routes) => ({ routes: routes.map((route) => this.onLabClock(route)) }),
-        async () => ({ silence: `it ${await daemon.process.exited}` }),
+        (error: unknown) => ({ silence: messageOf(error) }),
       ),
       sleep(ANSWER_PATIENCE, { silence: `it said nothing for ${ANSWER_PATIENCE / 1000}s` }, { signal: timer.signal }),
     ]).finally(() => timer.abort());
   }
 
   async status(): Promise<RouterStatus | undefined> {
-    const status = this.daemon?.process.isFrozen === false ? await this.daemon.status() : undefined;
+    const status = this.daemon?.process.isFrozen === false ? await this.daemon.status?.() : undefined;
     for (const each of status?.neighbours ?? [])
       if (each.lastUpdate !== undefined) each.lastUpdate = this.clock.at(each.lastUpdate);
     return status;

@@ -8,6 +8,11 @@ import type { Device } from './shaper.ts';
 /** Above the devices that some kernels put in every new namespace. */
 const FIRST_INDEX = 100;
 
+interface Tap {
+  node: FabricNode | undefined;
+  index: number;
+}
+
 export class Wiring {
   /**
    * Every device gets an ifindex of its own. The kernel reports a lost carrier at once only if the two ends of a
@@ -15,6 +20,8 @@ export class Wiring {
    */
   private nextIndex = FIRST_INDEX;
 
+  /** By a link's subnet: a device that sees all its traffic. */
+  private readonly taps = new Map<string, Tap>();
   private readonly farEnds = new Map<string, Device>();
 
   constructor(private readonly nodeOf: (name: string) => FabricNode) {}
@@ -26,15 +33,27 @@ export class Wiring {
     return device;
   }
 
+  tapOf(subnet: string): Tap {
+    const device = this.taps.get(subnet);
+    if (!device) throw new Error(`${subnet} is not wired`);
+    return device;
+  }
+
   /** For the fabric to run. */
-  makeLink({ ends }: Link): string[] {
+  makeLink({ ends, subnet }: Link): string[] {
     const [first, second, ...others] = ends;
     if (first && second && others.length === 0) {
+      this.taps.set(subnet, { node: this.nodeOf(first.node), index: this.nextIndex });
       this.farEnds.set(first.address, { node: this.nodeOf(second.node), name: second.interface });
       this.farEnds.set(second.address, { node: this.nodeOf(first.node), name: first.interface });
       return [`link add ${this.device(first)} type veth peer ${this.device(second)}`];
     }
     // A lone end needs a carrier and no more, so its far end plugs into nothing.
+    this.taps.set(subnet, {
+      node: undefined,
+
+      index: this.nextIndex,
+    });
     const bridge = second ? `br${this.nextIndex++}` : undefined;
     const ports = ends.flatMap((end) => {
       const index = this.nextIndex++;

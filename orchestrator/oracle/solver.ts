@@ -82,7 +82,7 @@ export class Solver {
     if (originatesDefault) this.originate(router, DEFAULT_ROUTE, 'default', 1);
     for (const { prefix, via } of fixedRoutesOf(this.network, name)) {
       const metric =
-        redistributionOf(rip, 'static') ?? (toPrefix(prefix) === DEFAULT_ROUTE ? originatesDefault : undefined);
+        redistributionOf(rip, 'static')?.metric ?? (toPrefix(prefix) === DEFAULT_ROUTE ? originatesDefault : undefined);
       this.originate(router, toPrefix(prefix), 'static', metric, via && [via.gateway]);
     }
     if (loopback) this.originate(router, toPrefix(loopback.subnet), 'connected', 1);
@@ -91,7 +91,7 @@ export class Solver {
         router,
         toPrefix(link.subnet),
         'connected',
-        end.rip ? end.cost : redistributionOf(rip, 'connected'),
+        end.rip ? (router.connectedMetric ?? end.cost) : redistributionOf(rip, 'connected')?.metric,
       );
     }
   }

@@ -63,6 +63,6 @@ function duration(longestFirst: readonly Incident[]): string {
   const [longest = '', shortest = ''] = [longestFirst[0], longestFirst.at(-1)].map((each) =>
     formatDuration(each?.durationMs ?? 0),
   );
-  const time = longest === shortest ? longest : `${shortest} to ${longest}`;
+  const time = longest === shortest ? `for ${longest}` : `for between ${shortest} and ${longest}`;
   return longestFirst.some(({ ongoing }) => ongoing) ? `${time} so far` : time;
 }

@@ -1,9 +1,12 @@
 // What this machine can run, for `ripbed doctor`.
 
+import { execa } from 'execa';
 import { ignore } from '../../router-image/shared/errors.ts';
 import { RpcClient } from '../../router-image/shared/rpc.ts';
 import { MachineError } from '../errors.ts';
 import type { AgentApi } from '../fabric/api.ts';
+import type { Peer } from '../fabric/daemons/peer.ts';
+import { PEERS } from '../fabric/daemons/peers.ts';
 import { sysctlPath } from '../fabric/sysctls.ts';
 import { readIfThere } from '../read-if-there.ts';
 import { dockerEngine } from './docker/engine.ts';
@@ -11,7 +14,7 @@ import { checkHostPrograms } from './docker/host-base.ts';
 import { hasImage, routerImageTag } from './docker/image.ts';
 import type { RuntimeName } from './lab.ts';
 import { netns } from './netns/runtime.ts';
-import { findProgram, installLine } from './programs.ts';
+import { checkInstalled, findProgram, installLine } from './programs.ts';
 import { newLabel, REAL } from './runtimes.ts';
 import { sim } from './sim/runtime.ts';
 
@@ -29,7 +32,13 @@ export async function diagnose(): Promise<{ findings: Finding[]; preferred: Runt
     await attempt(sim.name, () => sim.check()),
     ...(usable.includes('netns') ? await shaping() : []),
     ...(usable.includes('docker') ? [await attempt('image', describeImage)] : []),
-    ...(process.platform === 'linux' ? [perl(), ...KERNEL_LIMITS.flatMap(checkLimit)] : []),
+    ...(process.platform === 'linux'
+      ? [
+          ...(await Promise.all(PEERS.map((peer) => attempt(peer.name, () => describePeer(peer))))),
+          perl(),
+          ...KERNEL_LIMITS.flatMap(checkLimit),
+        ]
+      : []),
   ];
   return { findings, preferred: usable[0] };
 }
@@ -57,12 +66,12 @@ async function shaping(): Promise<Finding[]> {
   const agent = new RpcClient<AgentApi, never>(fabric);
   const findings: Finding[] = [];
   try {
-    for (const feature of ['loss', 'rate', 'delay'] as const) {
+    for (const feature of ['loss', 'rate', 'delay', 'capture'] as const) {
       const lack = await agent.call('lacks', [feature]);
       findings.push({
         verdict: lack ? 'no' : 'ok',
         subject: feature,
-        text: lack ? `${lack.cause}\n${lack.mend}` : 'real links can have it',
+        text: lack ? `${lack.cause}\n${lack.mend}` : 'works on real links',
       });
     }
   } finally {
@@ -71,6 +80,12 @@ async function shaping(): Promise<Finding[]> {
     fabric.release();
   }
   return findings;
+}
+
+async function describePeer(peer: Peer): Promise<string> {
+  checkInstalled(peer);
+  const { all } = await execa(findProgram(peer.programs[0] ?? '') ?? '', ['--version'], { all: true, reject: false });
+  return `${peer.title} ${/version (\S+)/.exec(all)?.[1] ?? 'is installed'}`;
 }
 
 const perl = (): Finding =>

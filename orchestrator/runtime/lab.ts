@@ -26,6 +26,8 @@ export interface Lab {
   /** Undefined if the router's daemon does not answer. */
   status(router: string): Promise<RouterStatus | undefined>;
   ping(from: string, address: string): Promise<boolean>;
+  /** Gives a pcap file of a link's traffic, piece by piece. Returns a way to stop. */
+  capture(link: string, onData: (bytes: Buffer) => void): Promise<() => Promise<void>>;
   close(): Promise<void>;
 }
 

@@ -1,5 +1,7 @@
 import { accessSync, constants } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, isAbsolute, join } from 'node:path';
+import { MachineError } from '../errors.ts';
+import type { Peer } from '../fabric/daemons/peer.ts';
 
 /** The Debian package of each program that a lab uses. */
 export const PACKAGES = {
@@ -20,7 +22,9 @@ export function searchPath(): string {
   return [...own, '/usr/bin', '/bin', '/usr/sbin', '/sbin'].filter(Boolean).join(delimiter);
 }
 
+/** By its name, or by its path. */
 export function findProgram(name: string): string | undefined {
+  if (isAbsolute(name)) return isExecutable(name) ? name : undefined;
   return searchPath()
     .split(delimiter)
     .map((folder) => join(folder, name))
@@ -32,6 +36,11 @@ export const missingPrograms = (programs: readonly Program[]): Program[] =>
 
 export const installLine = (programs: readonly Program[]): string =>
   `sudo apt-get install ${[...new Set(programs.map((name) => PACKAGES[name]))].join(' ')}`;
+
+export function checkInstalled({ title, programs, debianPackage }: Peer): void {
+  if (programs.every(findProgram)) return;
+  throw new MachineError(`${title} is not installed`, `On Debian or Ubuntu: sudo apt-get install ${debianPackage}`);
+}
 
 function isExecutable(path: string): boolean {
   try {

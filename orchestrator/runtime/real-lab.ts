@@ -3,11 +3,13 @@ import { LONGEST_TIMEOUT } from '../../router-image/shared/clock.ts';
 import { ignore, messageOf } from '../../router-image/shared/errors.ts';
 import { ConnectionClosed, RpcClient, type Wire } from '../../router-image/shared/rpc.ts';
 import { InputError, LabError, MachineError, RipbedError } from '../errors.ts';
-import type { AgentApi } from '../fabric/api.ts';
+import type { AgentApi, AgentEvent } from '../fabric/api.ts';
 import { LabClock } from '../fabric/clock.ts';
+import { peerOf } from '../fabric/daemons/peers.ts';
+import type { Feature } from '../fabric/features.ts';
 import { followFault } from '../oracle/hearsay.ts';
 import { LIMITS } from '../topology/limits.ts';
-import type { Fault, Network, Quality, Sender, Topology } from '../topology/model.ts';
+import type { Fault, Network, Sender, Topology } from '../topology/model.ts';
 import { shapingNeeded } from '../topology/quality.ts';
 import { count } from '../words.ts';
 import type { LabEvent, NodeReading } from './lab.ts';
@@ -31,10 +33,11 @@ export const asRuntime = (real: RealRuntime): Runtime => ({
 
 /** A lab on docker or netns, as a command sees it: through the agent in its fabric. */
 export class RealLab implements NamedLab {
-  private readonly agent: RpcClient<AgentApi, LabEvent>;
+  private readonly agent: RpcClient<AgentApi, AgentEvent>;
   private readonly clock: LabClock;
   private readonly listeners = new Set<(event: LabEvent) => void>();
   private readonly waiters = new Set<() => void>();
+  private readonly captures = new Map<string, (bytes: Buffer) => void>();
   private isGone = false;
   private signal: AbortSignal | undefined;
   /** Events that came before anyone listened, such as a host's default route. */
@@ -71,7 +74,10 @@ export class RealLab implements NamedLab {
       signal?.throwIfAborted();
       made.signal = signal;
       signal?.addEventListener('abort', () => made.agent.close(), { once: true });
-      await lab.require(shapingNeeded(network.links, scenario));
+      await lab.require([
+        ...shapingNeeded(network.links, scenario),
+        ...(network.routers.some(peerOf) ? ['capture' as const] : []),
+      ]);
       progress('wiring the links and starting the daemons');
       await lab.agent.call('build', label, network);
       return lab;
@@ -156,6 +162,13 @@ export class RealLab implements NamedLab {
     return this.call('status', router);
   }
 
+  async capture(link: string, onData: (bytes: Buffer) => void): Promise<() => Promise<void>> {
+    await this.require(['capture']);
+    this.captures.set(link, onData);
+    await this.call('startCapture', link);
+    return () => this.call('stopCapture', link);
+  }
+
   history(router: string): Promise<LabEvent[]> {
     return this.call('history', router);
   }
@@ -179,13 +192,17 @@ export class RealLab implements NamedLab {
     this.ownership?.release();
   }
 
-  private async require(features: (keyof Quality)[]): Promise<void> {
+  private async require(features: Feature[]): Promise<void> {
     const lack = features.length > 0 ? await this.call('lacks', features) : undefined;
     if (lack) throw new MachineError(lack.cause, lack.mend);
   }
 
-  private dispatch(events: readonly LabEvent[]): void {
+  private dispatch(events: readonly AgentEvent[]): void {
     for (const event of events) {
+      if (event.type === 'pcap') {
+        this.captures.get(event.link)?.(Buffer.from(event.base64, 'base64'));
+        continue;
+      }
       this.clock.hasRead(event.time);
       if (this.early) this.early.push(event);
       else {

@@ -1,7 +1,9 @@
 import type { Timers } from '../../router-image/rip/config.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
+import { peerOf } from '../fabric/daemons/peers.ts';
 import type { Lab } from '../runtime/lab.ts';
 import type { Converge, Network } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
 import { timersOf } from '../topology/settings.ts';
 import { count, enumerate, formatDuration } from '../words.ts';
 import { describeLoop, describePrefix } from './describe.ts';
@@ -56,7 +58,7 @@ export async function converge(lab: Lab, watch: Watch, step: Converge): Promise<
     const limit = isStuck
       ? `after ${count(rounds ?? 0, 'round')}, and with manual updates no route times out`
       : `within ${formatDuration(within)}`;
-    return { ok: false, ...report, failures: missedDeadline(limit, wrong) };
+    return { ok: false, ...report, failures: missedDeadline(lab.network, limit, wrong) };
   }
 
   const { convergenceMs } = watch;
@@ -126,14 +128,17 @@ async function settle(lab: Lab, watch: Watch, deadline: number, hold: number): P
   }
 }
 
-function missedDeadline(limit: string, failures: readonly Failure[]): Failure[] {
+function missedDeadline(network: Network, limit: string, failures: readonly Failure[]): Failure[] {
   const byRouter = new Map<string, Failure[]>();
   for (const failure of failures) {
     const own = byRouter.get(failure.router ?? '') ?? [];
     byRouter.set(failure.router ?? '', own);
     own.push(failure);
   }
-  const routers = [...byRouter.keys()];
+  const routers = [...byRouter.keys()].map((name) => {
+    const peer = peerOf(indexOf(network).router(name));
+    return peer ? `${name} (${peer.title})` : name;
+  });
   const state =
     routers.length === 0
       ? 'the tables became right only just after that'

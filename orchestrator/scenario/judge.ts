@@ -2,8 +2,10 @@
 
 import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
-import { type Outcome, outcomeOf, type RightRoute, type RightTables } from '../oracle/right-tables.ts';
+import { peerOf } from '../fabric/daemons/peers.ts';
+import { type Outcome, outcomeOf, type RightTables } from '../oracle/right-tables.ts';
 import type { Network } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
 import { describeForwarding, describePrefix, describeRightRoute, describeRoute } from './describe.ts';
 import { type Failure, mismatch } from './result.ts';
 import type { Tables } from './tables.ts';
@@ -12,7 +14,10 @@ export class Judge {
   readonly right: RightTables;
   readonly open: Outcome['open'];
 
-  constructor(readonly network: Network) {
+  constructor(
+    readonly network: Network,
+    private readonly hasHadFault: boolean,
+  ) {
     ({ tables: this.right, open: this.open } = outcomeOf(network));
   }
 
@@ -20,9 +25,7 @@ export class Judge {
     const right = this.right.get(router);
     if (!right) return true;
     const route = tables.routes.get(router)?.get(prefix);
-    return (
-      this.allows(route, right.get(prefix), prefix) && kernelAgrees(route, tables.forwarding.get(router)?.get(prefix))
-    );
+    return this.allows(router, prefix, route) && kernelAgrees(route, tables.forwarding.get(router)?.get(prefix));
   }
 
   wrongPrefixes(tables: Tables, router: string): string[] {
@@ -31,8 +34,22 @@ export class Judge {
     return [...prefixes].filter((prefix) => !this.isRight(tables, router, prefix));
   }
 
-  private allows(route: RouteReport | undefined, right: RightRoute | undefined, prefix: string): boolean {
-    return matches(route, right) || this.open?.has(prefix) === true;
+  private allows(router: string, prefix: string, held: RouteReport | undefined): boolean {
+    if (this.open?.has(prefix)) return true;
+    const [route, right] = [usable(held), this.right.get(router)?.get(prefix)];
+    if (!route || !right) return route === right;
+    const paths = route.nextHops.length;
+    return (
+      route.source === right.source &&
+      route.metric === right.metric &&
+      route.nextHops.every(({ address }) => right.nextHops.includes(address)) &&
+      (paths === right.paths || (this.mayVaryPaths(router) && (paths > right.paths || (this.hasHadFault && paths > 0))))
+    );
+  }
+
+  private mayVaryPaths(name: string): boolean {
+    const router = indexOf(this.network).router(name);
+    return peerOf(router)?.forgetsPaths === true && router.rip['max-paths'] !== 1;
   }
 
   failures(tables: Tables): Failure[] {
@@ -41,8 +58,7 @@ export class Judge {
       if (silence) return [silence];
       return this.wrongPrefixes(tables, router).flatMap((prefix) => {
         const route = tables.routes.get(router)?.get(prefix);
-        if (this.allows(route, right.get(prefix), prefix))
-          return kernelFailure(this.network, tables, router, prefix) ?? [];
+        if (this.allows(router, prefix, route)) return kernelFailure(this.network, tables, router, prefix) ?? [];
         const wanted = describeRightRoute(this.network, right.get(prefix));
         return routeFailure(this.network, router, prefix, wanted, route);
       });
@@ -77,17 +93,6 @@ export function kernelFailure(network: Network, tables: Tables, router: string, 
   const found = describeForwarding(network, inKernel);
   const message = `${router} to ${describePrefix(network, prefix)}: the kernel has ${found}, but the daemon has ${wanted}`;
   return { message, router, prefix, wanted, found: `${found} in the kernel` };
-}
-
-function matches(held: RouteReport | undefined, right: RightRoute | undefined): boolean {
-  const route = usable(held);
-  if (!route || !right) return route === right;
-  return (
-    route.source === right.source &&
-    route.metric === right.metric &&
-    route.nextHops.length === right.paths &&
-    route.nextHops.every(({ address }) => right.nextHops.includes(address))
-  );
 }
 
 function forwardingFor(held: RouteReport | undefined): string[] | undefined {

@@ -120,5 +120,8 @@ function surprisesIn(fault: Fault, before: Network, after: Network): string[] {
   const stillDown = cables.flatMap(({ name, ends }) =>
     ends.length === 2 ? ends.filter(({ down }) => down).map(({ node }) => `${name} is still down at ${node}`) : [],
   );
-  return before.links === after.links ? ['this changes nothing', ...stillDown] : stillDown;
+  const stillCut = cables
+    .filter(({ ends }) => ends.some(({ cut }) => cut))
+    .map(({ name }) => `${name} is still cut; only heal ends that`);
+  return [...(before.links === after.links ? ['this changes nothing'] : []), ...stillDown, ...stillCut];
 }

@@ -20,6 +20,7 @@ export class Watch {
   private verdicts: { judge: Judge; wrong: Map<string, Set<string>> } | undefined;
   private cached: { judge: Judge; network: Network; until: number } | undefined;
   private links: Network['links'];
+  private hasHadFault = false;
   private lastFault = 0;
   private lastChange = 0;
   private latest = 0;
@@ -49,6 +50,7 @@ export class Watch {
     for (const { death } of readings) if (death) this.observe(death);
     for (const event of meanwhile) this.tables.apply(event);
     this.journey = this.newJourney();
+    this.hasHadFault = true;
     this.isDisturbed = false;
   }
 
@@ -78,7 +80,7 @@ export class Watch {
     const { network } = this.lab;
     if (this.cached?.network !== network || time >= this.cached.until) {
       const current = asOf(network, time);
-      this.cached = { judge: new Judge(current), network, until: nextExpiry(current) };
+      this.cached = { judge: new Judge(current, this.hasHadFault), network, until: nextExpiry(current) };
     }
     return this.cached.judge;
   }
@@ -108,11 +110,12 @@ export class Watch {
         this.journey.observeMessage(event);
         break;
       case 'fault':
-        // A link that was down already must not restart the stopwatch.
-        if ('targets' in event.fault && this.links === this.lab.network.links) break;
+        // A link that was down already must not restart a stopwatch that is running.
+        if (this.isDisturbed && 'targets' in event.fault && this.links === this.lab.network.links) break;
         this.links = this.lab.network.links;
         if ('routers' in event.fault) this.forgetDeaths(event.fault.routers);
         this.lastFault = event.time;
+        this.hasHadFault = true;
         // The idle time before a fault is no part of its repair.
         if (!this.isDisturbed) this.journey.take(event.time);
         this.isDisturbed = true;

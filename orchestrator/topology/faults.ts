@@ -1,8 +1,11 @@
 // How a fault changes a network. The network that is given stays as it is, and comes back if a link is already so.
 
-import type { End, Fault, LinkFault, Network, Reconfiguration, Router, RouterFault } from './model.ts';
+import type { Action, End, Fault, LinkFault, Network, Reconfiguration, Router, RouterFault } from './model.ts';
 import { indexOf, qualityOf } from './network.ts';
 import { mergeSettings } from './settings.ts';
+
+export const isFault = <Some extends Action>(action: Some): action is Some & Fault =>
+  !['converge', 'wait', 'at', 'send', 'expect'].includes(action.verb);
 
 export function applyFault(network: Network, fault: Fault): Network {
   if ('targets' in fault) {

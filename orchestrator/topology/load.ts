@@ -22,20 +22,22 @@ import { validate } from './yaml/validate.ts';
 export interface LoadOptions {
   /** Replaces these settings on every router. */
   rip?: RouterSettings;
+  /** Replaces the daemon of every router that has one. */
+  daemon?: string;
 }
 
 export async function loadTopology(file: string, options: LoadOptions = {}): Promise<Topology> {
   return parseTopology(decodeText(await readBounded(file)), file, options);
 }
 
-export function parseTopology(text: string, file: string, { rip = {} }: LoadOptions = {}): Topology {
+export function parseTopology(text: string, file: string, { rip = {}, daemon }: LoadOptions = {}): Topology {
   const source = new Source(file, text);
   const given = validate(source, topologyFile);
   const plan = new AddressPlan(
     source,
     (given.scenario ?? []).flatMap((step) => step['add-network']?.network.subnet ?? []),
   );
-  const nodes = resolveNodes(source, given, plan, rip);
+  const nodes = resolveNodes(source, given, plan, rip, daemon);
   const links = new LinkResolver(source, nodes, plan, rip).resolve(given.links ?? []);
   const wired: Network = { routers: nodes.routers, hosts: resolveHosts(nodes, links), links };
   const routers = nodes.routers.map((router) => {

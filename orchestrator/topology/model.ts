@@ -34,9 +34,6 @@ export interface Hearsay {
   sequence?: number;
 }
 
-export const DAEMONS = ['ripbed', 'none'] as const;
-export type DaemonName = (typeof DAEMONS)[number];
-
 export interface StaticRoute {
   to: string;
   via?: string;
@@ -44,8 +41,10 @@ export interface StaticRoute {
 
 export interface Router {
   name: string;
-  /** Left out for ripbed's own. */
-  daemon?: DaemonName;
+  /** A peer's name, or `none`. Left out for ripbed's own. */
+  daemon?: string;
+  /** Set if its daemon gives every connected network this metric, and not its link's cost. */
+  connectedMetric?: number;
   static?: StaticRoute[];
   loopback?: { address: string; subnet: string };
   /** Only what the file sets. */

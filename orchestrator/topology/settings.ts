@@ -42,13 +42,13 @@ export function keyringOf({ auth }: EndSettings): Keyring | undefined {
   return { mode: auth.mode, keys: auth.secret === undefined ? (auth.keys ?? []) : [{ id: 1, secret: auth.secret }] };
 }
 
-/** The metric with which routes of this kind go into RIP, if they do. */
+/** The metric and tag with which routes of this kind go into RIP, if they do. */
 export function redistributionOf(
   { redistribute = [] }: RouterSettings,
   kind: 'static' | 'connected',
-): number | undefined {
+): { metric: number; tag: number } | undefined {
   const how = redistribute
-    .map((each) => (typeof each === 'string' ? { from: each, metric: 1 } : each))
+    .map((each) => (typeof each === 'string' ? { from: each, metric: 1, tag: 0 } : each))
     .findLast(({ from }) => from === kind);
-  return how && (how.metric ?? 1);
+  return how && { metric: how.metric ?? 1, tag: how.tag ?? 0 };
 }

@@ -65,7 +65,7 @@ export const DROPS: Record<DropReason, string> = {
 export function narrate(event: RouterEvent): string[] {
   switch (event.type) {
     case 'sent': {
-      const where = `to ${event.destination} via ${event.interface} (${event.source})${OCCASIONS[event.reason]}`;
+      const where = `to ${event.destination} via ${event.interface} (${event.source})${OCCASIONS[event.reason ?? 'periodic']}`;
       return narrateMessage('sending', where, event.payload);
     }
     case 'received':

@@ -27,7 +27,8 @@ interface Message {
 
 export type RouterEvent = { time: number } & (
   | { type: 'route'; prefix: string; route: RouteReport | null }
-  | ({ type: 'sent'; destination: string; port: number; reason: SendReason } & Message)
+  /** Only our own daemon gives a reason. */
+  | ({ type: 'sent'; destination: string; port: number; reason?: SendReason } & Message)
   | ({ type: 'received'; port: number } & Message)
   | { type: 'dropped'; interface: string; source: string; reason: DropReason; entry?: number }
   | { type: 'interface'; interface: string; address: string; up: boolean }

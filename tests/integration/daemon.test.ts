@@ -45,16 +45,6 @@ test('it routes by itself, follows addresses, and leaves the kernel as it found 
   t.regex(await routesIn(lab, 'box'), /21.0.0.0/);
 });
 
-needs(
-  'netns',
-  'tcpdump',
-  'perl',
-)('its packets go from port 520 to 224.0.0.9 with TTL 1 and CS6', async (t) => {
-  const lab = await labUp(t, PAIR, 'netns');
-  const { stdout } = await lab.sh('box', 'tcpdump -Z root -n -v -c 1 --immediate-mode -i eth0 udp');
-  t.regex(stdout, /tos 0xc0, ttl 1,.*\n +10.0.0.1.520 > 224.0.0.9.520: *\n\s+RIPv2, Response/);
-});
-
 needs('netns', 'perl')("a response with another interface's source address is not believed", async (t) => {
   const lab = await labUp(t, 'routers: [a]\nhosts: [box, other]\nlinks: [a -- box, a -- other]', 'netns');
   await lab.sh('box', 'ip address add 10.0.1.9/32 dev eth0');

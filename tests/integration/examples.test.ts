@@ -3,6 +3,8 @@ import pMap from 'p-map';
 import { ripbed } from '../support/cli.ts';
 import { onAllRuntimes } from '../support/needs.ts';
 
+// The peers' tests run the one with peers.
+const OUR_OWN = readdirSync('topologies').filter((file) => file !== 'three-daemons.yml');
 // Containers are slow to start, and differ from netns only in how a node is made. The contract suite covers the rest.
 const ON_DOCKER = [
   'bouncing',
@@ -21,6 +23,6 @@ for (const [runtime, test] of onAllRuntimes) {
       t.is(exitCode, 0, all);
       t.regex(all, /^PASS /m);
     };
-    await pMap(runtime === 'docker' ? ON_DOCKER : readdirSync('topologies'), run, { concurrency: 3 });
+    await pMap(runtime === 'docker' ? ON_DOCKER : OUR_OWN, run, { concurrency: runtime === 'netns' ? 5 : 3 });
   });
 }

@@ -1,6 +1,6 @@
 // What real routers put on the wire, and what they put up with.
 
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { eventually, labUp, prints, runTest } from '../support/cli.ts';
@@ -13,54 +13,80 @@ const AUTH = ['password', 'md5', 'hmac-sha1', 'hmac-sha256', 'hmac-sha384', 'hma
 const DIALECTS = ['version: 2', 'version: 1', 'send: 1-compatible', ...AUTH, 'demand-circuit: true'];
 const EVERY_DIALECT = `routers: [a, b]\nlinks:\n${DIALECTS.map((rip) => `  - ends: { a: { rip: { ${rip} } }, b: { rip: { ${rip} } } }\n`).join('')}`;
 
-needs(
-  'netns',
-  'tcpdump',
-  'tshark',
-  'perl',
-)('tshark reads every kind of packet, and sees TTL 1 and CS6', async (t) => {
-  const lab = await labUp(t, EVERY_DIALECT, 'netns');
-  const pcap = join(scratchFolder(), 'all.pcap');
-  // In a user namespace tcpdump cannot change its user, and with `-Z root` it does not try.
-  const capture = lab([
-    'exec',
-    'a',
-    '--',
-    'tcpdump',
-    '-Z',
-    'root',
-    '--immediate-mode',
-    '-U',
-    '-s',
-    '600',
-    '-i',
-    'any',
-    '-w',
-    pcap,
-    'udp',
+async function dissect(folder, fields) {
+  const merged = join(folder, 'all.pcapng');
+  await execa('mergecap', ['-w', merged, ...readdirSync(folder).map((file) => join(folder, file))]);
+  const { stdout } = await execa('tshark', [
+    '-r',
+    merged,
+    '-o',
+    'ip.check_checksum:TRUE',
+    '-Y',
+    'udp.port == 520 && !icmp',
+    '-T',
+    'fields',
+    ...fields.flatMap((field) => ['-e', field]),
   ]);
-  await prints(capture, /listening on/);
-  await lab(['router', 'stop', 'b']);
-  t.is((await lab(['router', 'start', 'b'])).exitCode, 0);
-  capture.kill();
+  return stdout.split('\n').map((line) => line.split('\t'));
+}
 
-  const fields = ['ip.src', 'ip.ttl', 'ip.dsfield.dscp', 'rip.command', '_ws.expert.message', '_ws.malformed'];
-  const { stdout } = await execa('tshark', ['-r', pcap, '-T', 'fields', ...fields.flatMap((field) => ['-e', field])]);
-  const packets = stdout.split('\n').map((line) => line.split('\t'));
-  const kinds = new Set(packets.map(([source, , , command]) => `${DIALECTS[source.split('.')[2]]} ${command}`));
-  const wanted = DIALECTS.flatMap((rip) =>
-    (rip.startsWith('demand') ? [9, 10, 11] : [1, 2]).map((command) => `${rip} ${command}`),
+for (const runtime of ['netns', 'sim']) {
+  needs(
+    'netns',
+    'tshark',
+    'perl',
+  )(`tshark reads every kind of packet from ${runtime}, from the first on, and sees TTL 1 and CS6`, async (t) => {
+    const folder = scratchFolder();
+    const { exitCode, all } = await runTest(EVERY_DIALECT, runtime, ['--speed', '30', '--pcap', folder]);
+    t.is(exitCode, 0, all);
+    const packets = await dissect(folder, [
+      'ip.src',
+      'ip.ttl',
+      'ip.dsfield.dscp',
+      'rip.command',
+      '_ws.expert.message',
+      '_ws.malformed',
+    ]);
+    const kinds = new Set(packets.map(([source, , , command]) => `${DIALECTS[source.split('.')[2]]} ${command}`));
+    const wanted = DIALECTS.flatMap((rip) =>
+      (rip.startsWith('demand') ? [9, 10, 11] : [1, 2]).map((command) => `${rip} ${command}`),
+    );
+    t.deepEqual([...kinds].sort(), wanted.sort());
+    for (const [source, ttl, dscp, command, expert, malformed] of packets) {
+      t.deepEqual([ttl, dscp], ['1', '48'], source);
+      // Wireshark does not know the header of RFC 2091. It takes any trailer longer than MD5's for an entry, in other
+      // routers' packets too. And it notes any unicast with TTL 1.
+      const remarks = expert.split(',').filter((remark) => remark && remark !== '"Time To Live" only 1');
+      const allowed = DIALECTS[source.split('.')[2]].includes('hmac') ? ['Unknown address family 65535'] : [];
+      if (command < 9)
+        t.deepEqual([remarks.filter((remark) => !allowed.includes(remark)), malformed], [[], ''], source);
+    }
+  });
+}
+
+for (const runtime of ['sim', 'netns', 'docker']) {
+  needs(runtime === 'sim' ? 'tshark' : runtime, 'tshark')(
+    `capture writes a link to a file or a pipe on ${runtime}, even one that is down`,
+    async (t) => {
+      const lab = await labUp(
+        t,
+        'routers: [a, b, c]\nlinks: [a -- b, { name: lan, ends: [a, b, c] }]\nscenario: [converge, down: 10.0.0.0/24]',
+        runtime,
+      );
+      const pcap = join(scratchFolder(), 'cable.pcap');
+      const capture = () => lab(['capture', '10.0.0.0/24', '-w', pcap]);
+      const running = runtime === 'sim' ? undefined : capture();
+      if (running) await prints(running, /Capturing/);
+      await lab(['link', 'up', '10.0.0.0/24']);
+      running?.kill('SIGINT');
+      t.is((await (running ?? capture())).exitCode, 0);
+      const read = async (input) => (await execa('tshark', ['-r', scratchFile(input, 'link.pcap')])).stdout;
+      t.regex(await read(readFileSync(pcap)), /10.0.0.2 .* 224.0.0.9 +RIPv2 66 Request/);
+      const piped = await lab(['capture', 'lan', '-w', '-', '--for', '36s'], { encoding: 'buffer' });
+      t.regex(await read(piped.stdout), /10.0.1.3 .* 224.0.0.9 +RIPv2 \d+ Response/);
+    },
   );
-  t.deepEqual([...kinds].sort(), wanted.sort());
-  for (const [source, ttl, dscp, command, expert, malformed] of packets) {
-    t.deepEqual([ttl, dscp], ['1', '48'], source);
-    // Wireshark does not know the header of RFC 2091. It takes any trailer longer than MD5's for an entry, in other
-    // routers' packets too. And it notes any unicast with TTL 1.
-    const remarks = expert.split(',').filter((remark) => remark && remark !== '"Time To Live" only 1');
-    const allowed = DIALECTS[source.split('.')[2]].includes('hmac') ? ['Unknown address family 65535'] : [];
-    if (command < 9) t.deepEqual([remarks.filter((remark) => !allowed.includes(remark)), malformed], [[], ''], source);
-  }
-});
+}
 
 needs('netns')('no secret reaches a log, a record, a report or a command line', async (t) => {
   const folder = scratchFolder();

@@ -94,6 +94,15 @@ test('an alternative route is kept, and used when the better one goes', (t) => {
   t.is(router.way(NET), `3 via ${PEER}`);
 });
 
+test('a peer that reports a worse route than ours is told ours again, once', (t) => {
+  const router = established();
+  update(router, { '10.0.1.0/24': 16, '10.0.2.0/24': 2 });
+  t.deepEqual(
+    acknowledgeAll(router).map(({ routes }) => routes),
+    [{ '10.0.1.0/24': 1 }],
+  );
+});
+
 test('after a flush, the routes that are not repeated time out', (t) => {
   const router = established();
   update(router, { '20.0.0.0/8': 1 });

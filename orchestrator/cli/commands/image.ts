@@ -1,11 +1,19 @@
 import { EXIT } from '../../errors.ts';
+import { peerOf } from '../../fabric/daemons/peers.ts';
 import { Terminal } from '../../report/terminal.ts';
 import { dockerEngine } from '../../runtime/docker/engine.ts';
 import { buildRouterImage, removeImages } from '../../runtime/docker/image.ts';
+import { checkDaemon } from '../files.ts';
 
-export async function build({ base }: { base?: string }): Promise<number> {
+export async function build({ base, daemon }: { base?: string; daemon?: string }): Promise<number> {
+  checkDaemon(daemon);
   const out = new Terminal(process.stdout);
-  const tag = await buildRouterImage((await dockerEngine()).docker, base, (text) => out.status(() => text));
+  const tag = await buildRouterImage(
+    (await dockerEngine()).docker,
+    base,
+    (text) => out.status(() => text),
+    peerOf({ daemon }),
+  );
   out.print(`Built ${tag} on ${base ?? "this machine's programs"}. Labs will use it.`);
   return EXIT.passed;
 }

@@ -1,4 +1,5 @@
-import { EXIT, LabError } from '../../errors.ts';
+import { EXIT, InputError, LabError } from '../../errors.ts';
+import { peerOf } from '../../fabric/daemons/peers.ts';
 import { showStatus } from '../../report/status.ts';
 import { Terminal } from '../../report/terminal.ts';
 import { findRouter, required } from '../../topology/references.ts';
@@ -8,7 +9,13 @@ import type { LabOptions } from '../options.ts';
 export function status(router: string, options: LabOptions & { json?: boolean }): Promise<number> {
   return withRunningLab(options, async (lab) => {
     const out = new Terminal(process.stdout);
-    const { name } = required(findRouter(lab.network, router));
+    const { name, daemon } = required(findRouter(lab.network, router));
+    const peer = peerOf({ daemon });
+    if (peer)
+      throw new InputError(
+        `${name} runs ${peer.title}, which keeps its own counters`,
+        `Ask it with: ripbed exec ${name} -- ${peer.programs.at(-1) ?? ''}`,
+      );
     const found = await lab.status(name);
     if (!found) throw new LabError(`no daemon answers in ${name}`, `\`ripbed routes ${name}\` says why.`);
     out.print(options.json ? JSON.stringify(found) : showStatus(lab.network, name, found, lab.now(), out.colours));

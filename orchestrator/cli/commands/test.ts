@@ -1,11 +1,13 @@
 import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { messageOf } from '../../../router-image/shared/errors.ts';
+import { captureAll } from '../../capture/files.ts';
 import { EXIT } from '../../errors.ts';
 import type { FileRun } from '../../report/junit.ts';
 import { printVerdict } from '../../report/steps.ts';
 import { Terminal } from '../../report/terminal.ts';
 import { checkRealSize } from '../../runtime/real-lab.ts';
-import { chooseRuntime } from '../../runtime/runtimes.ts';
+import { chooseRuntime, labNameFor } from '../../runtime/runtimes.ts';
 import { Runner } from '../../scenario/runner.ts';
 import { count } from '../../words.ts';
 import { loadFiles, prepareOutput } from '../files.ts';
@@ -16,11 +18,13 @@ import type { OutputOptions, StartOptions } from '../options.ts';
 interface TestOptions extends StartOptions, OutputOptions {
   json?: boolean;
   junit?: string;
+  pcap?: string;
 }
 
 export async function test(files: string[], options: TestOptions): Promise<number> {
   const out = new Terminal(options.json ? process.stderr : process.stdout);
   if (options.junit !== undefined) prepareOutput(options.junit, '--junit');
+  if (options.pcap !== undefined) prepareOutput(join(options.pcap, 'link.pcap'), '--pcap');
   const loaded = await loadFiles(files, options);
   if (options.runtime !== 'sim') for (const { topology } of loaded) checkRealSize(topology.network);
   const listeners = new Listeners(out, loaded, options);
@@ -33,10 +37,13 @@ export async function test(files: string[], options: TestOptions): Promise<numbe
       if (runs.length > 0) out.print();
       const lab = await createLab(out, runtime, { file, topology }, { ...options, signal });
       try {
+        const own = loaded.length > 1 ? `${runs.length + 1}-${labNameFor(topology.name)}` : '';
+        const stopCapture = options.pcap === undefined ? undefined : await captureAll(lab, join(options.pcap, own));
         const result = await new Runner(lab, listeners.for({ file, topology }, lab.info)).runScenario(
           topology.name,
           topology.scenario,
         );
+        await stopCapture?.();
         runs.push({ file, topology, result });
         printVerdict(out, result, topology.scenario.length);
         if (options.json) process.stdout.write(`${JSON.stringify(result)}\n`);

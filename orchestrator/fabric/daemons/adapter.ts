@@ -21,11 +21,11 @@ export interface Daemon {
   /** Resolves once it has exited, and all its events are out. */
   stop(): Promise<void>;
   table(): Promise<RouteReport[]>;
-  status(): Promise<RouterStatus>;
+  status?(): Promise<RouterStatus>;
   /** Gives it the settings and costs of this network. */
   reconfigure(network: Network): Promise<void>;
   /** Has it send its table, on one interface or on all. */
-  send(device: string | undefined): Promise<void>;
+  send?(device: string | undefined): Promise<void>;
   /** Whether it has seen this network's links as they are. */
   hasNoticed(network: Network): boolean;
 }

@@ -3,7 +3,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 import { MachineError } from '../../errors.ts';
+import { peerOf } from '../../fabric/daemons/peers.ts';
 import { nodeSysctls } from '../../fabric/sysctls.ts';
+import type { Router } from '../../topology/model.ts';
 import { asInit, ASSETS } from '../assets.ts';
 import type { LabLabel } from '../runtime.ts';
 import { statusOf } from './engine.ts';
@@ -47,7 +49,7 @@ export const nodeContainer = (
   label: LabLabel,
   image: string,
   node: string,
-  forwards: boolean,
+  router: Router | undefined,
 ): Docker.ContainerCreateOptions => ({
   name: containerName(label, node),
   Hostname: node,
@@ -56,9 +58,17 @@ export const nodeContainer = (
   Labels: { [LABELS.id]: label.id, [LABELS.lab]: label.name, [LABELS.node]: node },
   HostConfig: {
     ...CONFINED,
-    CapAdd: ['NET_ADMIN', 'NET_RAW', 'NET_BIND_SERVICE'],
+    // tcpdump changes its user as it starts.
+    CapAdd: [
+      'NET_ADMIN',
+      'NET_RAW',
+      'NET_BIND_SERVICE',
+      'SETUID',
+      'SETGID',
+      ...(peerOf(router ?? {})?.capabilities ?? []),
+    ],
     PidMode: `container:${containerName(label)}`,
-    Sysctls: nodeSysctls(forwards),
+    Sysctls: nodeSysctls(router !== undefined),
     LogConfig: { Type: 'json-file', Config: { 'max-size': '1m', 'max-file': '2' } },
   },
 });

@@ -2,6 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
+import { posix } from 'node:path';
 import { execa } from 'execa';
 import { MachineError } from '../../errors.ts';
 import { enumerate } from '../../words.ts';
@@ -11,7 +12,7 @@ import type { Archive } from './archive.ts';
 const NEEDED: Program[] = ['ip', 'ping', 'nsenter'];
 /** Taken if this machine has them. The shell's tools are there on any Linux; the rest make `ripbed exec` useful. */
 const WANTED =
-  'sh mkdir mkfifo perl nft tc ss tcpdump traceroute tracepath ps cat ls grep head sleep env hostname kill echo true false';
+  'sh mkdir mkfifo perl nft tc ss tcpdump traceroute tracepath ps cat ls grep head sleep env hostname kill echo true false rm';
 
 const OTHER_WAY = 'docker pull node:22-slim && ripbed image build --base node:22-slim';
 
@@ -36,21 +37,27 @@ export function checkHostPrograms(): void {
   }
 }
 
-export async function assembleHostBase(extraPrograms: readonly string[] = []): Promise<HostBase> {
+export async function assembleHostBase(
+  extraPrograms: readonly string[] = [],
+  extraFiles: Record<string, Buffer> = {},
+): Promise<HostBase> {
   checkHostPrograms();
   const files = new Map([['/usr/bin/node', process.execPath]]);
   for (const name of [...NEEDED, ...WANTED.split(' '), ...extraPrograms]) {
     const path = findProgram(name);
-    if (path) files.set(`/usr/bin/${name}`, path);
+    if (path) files.set(posix.resolve('/usr/bin', name), path);
   }
   for (const library of await librariesOf([...files.values()])) files.set(library, library);
 
   const archive: Archive = [
-    ...['/tmp', '/run'].map((name) => ({ name, type: 'directory' as const, mode: 0o1777 })),
+    ...['/tmp', '/var/tmp', '/run'].map((name) => ({ name, type: 'directory' as const, mode: 0o1777 })),
     { name: '/bin', type: 'symlink', linkname: 'usr/bin' },
     { name: '/var/run', type: 'symlink', linkname: '../run' },
     { name: '/etc/passwd', content: Buffer.from('root:x:0:0::/:/bin/sh\ntcpdump:x:0:0::/:/bin/sh\n') },
-    { name: '/etc/group', content: Buffer.from('root:x:0:\n') },
+    ...Object.entries({ '/etc/group': Buffer.from('root:x:0:\n'), ...extraFiles }).map(([name, content]) => ({
+      name,
+      content,
+    })),
     ...(await Promise.all(
       [...files].map(async ([name, path]) => ({ name, mode: 0o755, content: await readFile(path) })),
     )),

@@ -5,9 +5,11 @@ import { readFileSync } from 'node:fs';
 import type Docker from 'dockerode';
 import { messageOf } from '../../../router-image/shared/errors.ts';
 import { InputError, MachineError } from '../../errors.ts';
+import type { Peer } from '../../fabric/daemons/peer.ts';
 import { packageFile } from '../../package-files.ts';
 import { quote } from '../../words.ts';
 import { ASSETS } from '../assets.ts';
+import { checkInstalled } from '../programs.ts';
 import { type Archive, toTar } from './archive.ts';
 import { statusOf } from './engine.ts';
 import { assembleHostBase } from './host-base.ts';
@@ -25,10 +27,11 @@ function buildContext(): Archive {
   return names.map((name) => ({ name, mode: 0o755, content: readFileSync(packageFile(name)) }));
 }
 
-export function routerImageTag(): string {
+/** A peer's routers have an image of their own. */
+export function routerImageTag(peer?: Peer): string {
   const hash = createHash('sha256');
   for (const { content = '' } of buildContext()) hash.update(content);
-  return `${REPOSITORIES.router}:${hash.digest('hex').slice(0, DIGEST_LENGTH)}`;
+  return `${REPOSITORIES.router}:${hash.digest('hex').slice(0, DIGEST_LENGTH)}${peer ? `-${peer.name}` : ''}`;
 }
 
 export async function hasImage(docker: Docker, name: string): Promise<boolean> {
@@ -41,25 +44,34 @@ export async function hasImage(docker: Docker, name: string): Promise<boolean> {
   }
 }
 
-export async function ensureRouterImage(docker: Docker, progress: Progress): Promise<string> {
-  const tag = routerImageTag();
-  return (await hasImage(docker, tag)) ? tag : buildRouterImage(docker, undefined, progress);
+export async function ensureRouterImage(docker: Docker, progress: Progress, peer?: Peer): Promise<string> {
+  const tag = routerImageTag(peer);
+  return (await hasImage(docker, tag)) ? tag : buildRouterImage(docker, undefined, progress, peer);
 }
 
 /** On `base`, or else on this machine's own programs. It never pulls. */
-export async function buildRouterImage(docker: Docker, base: string | undefined, progress: Progress): Promise<string> {
+export async function buildRouterImage(
+  docker: Docker,
+  base: string | undefined,
+  progress: Progress,
+  peer?: Peer,
+): Promise<string> {
   if (base !== undefined && !(/^\w[\w./:@-]*$/.test(base) && !base.includes('..') && (await hasImage(docker, base)))) {
     throw new InputError(
       `Docker has no image ${quote(base)}`,
       'ripbed pulls nothing by itself. Get it with `docker pull` first.',
     );
   }
-  progress('building the router image, which is kept for later runs');
-  const tag = routerImageTag();
+  if (peer && base === undefined) checkInstalled(peer);
+  progress(`building the ${peer?.title ?? 'router'} image, which is kept for later runs`);
+  const tag = routerImageTag(peer);
   const output = await docker.buildImage(toTar(buildContext()), {
     t: tag,
     dockerfile: DOCKERFILE,
-    buildargs: { BASE: base ?? (await importHostBase(docker)) },
+    buildargs: {
+      BASE: base ?? (await importHostBase(docker, peer)),
+      PACKAGES: peer?.debianPackage ?? '',
+    },
     // Only a public base has packages to install.
     networkmode: base === undefined ? 'none' : 'host',
     forcerm: true,
@@ -71,8 +83,11 @@ export async function buildRouterImage(docker: Docker, base: string | undefined,
   return tag;
 }
 
-export async function importHostBase(docker: Docker, extraPrograms: readonly string[] = []): Promise<string> {
-  const { archive, digest } = await assembleHostBase(extraPrograms);
+async function importHostBase(docker: Docker, peer: Peer | undefined): Promise<string> {
+  const { archive, digest } = await assembleHostBase(
+    [...(peer?.programs ?? []), ...(peer?.optionalPrograms ?? [])],
+    peer?.imageFiles?.(),
+  );
   const tag = digest.slice(0, DIGEST_LENGTH);
   const name = `${REPOSITORIES.base}:${tag}`;
   if (!(await hasImage(docker, name))) {

@@ -5,6 +5,7 @@ import { Duplex, PassThrough } from 'node:stream';
 import type Docker from 'dockerode';
 import pMap from 'p-map';
 import type { Wire } from '../../../router-image/shared/rpc.ts';
+import { peerOf } from '../../fabric/daemons/peers.ts';
 import { packageFile } from '../../package-files.ts';
 import type { Network } from '../../topology/model.ts';
 import { indexOf } from '../../topology/network.ts';
@@ -20,7 +21,7 @@ import {
 } from './containers.ts';
 import { dockerEngine } from './engine.ts';
 import { execInteractively } from './exec.ts';
-import { ensureRouterImage } from './image.ts';
+import { ensureRouterImage, routerImageTag } from './image.ts';
 
 const CONTAINERS_AT_ONCE = 8;
 
@@ -32,6 +33,8 @@ export const docker: RealRuntime = {
   async launch(label, network, startup) {
     const { docker: client } = await dockerEngine();
     const image = await ensureRouterImage(client, startup.progress);
+    for (const peer of new Set(network.routers.map(peerOf)))
+      if (peer) await ensureRouterImage(client, startup.progress, peer);
     startup.signal?.throwIfAborted();
     const dismissReaper = startReaper(label.id);
     let wire: ReturnType<typeof demultiplex> | undefined;
@@ -39,7 +42,7 @@ export const docker: RealRuntime = {
       const fabric = await client.createContainer(fabricContainer(label, image));
       wire = demultiplex(client, await attach(fabric));
       await fabric.start();
-      await startNodes(client, label, image, network, startup);
+      await startNodes(client, label, network, startup);
       return { ...wire, release: dismissReaper };
     } catch (error) {
       wire?.output.destroy();
@@ -70,7 +73,6 @@ export const docker: RealRuntime = {
 async function startNodes(
   client: Docker,
   label: LabLabel,
-  image: string,
   network: Network,
   { progress, signal }: Startup,
 ): Promise<void> {
@@ -80,7 +82,10 @@ async function startNodes(
   // Every request is seen to its end, or a container could appear after the clean-up.
   const start = async (node: string): Promise<void> => {
     if (signal?.aborted || errors.length > 0) return;
-    const container = await client.createContainer(nodeContainer(label, image, node, routers.has(node)));
+    const router = routers.get(node);
+    const container = await client.createContainer(
+      nodeContainer(label, routerImageTag(router && peerOf(router)), node, router),
+    );
     await container.start();
     progress(`starting containers: ${++started} of ${nodeNames.length}`);
   };

@@ -7,12 +7,13 @@ import { execa } from 'execa';
 import { ignore } from '../../../router-image/shared/errors.ts';
 import { dial } from '../../../router-image/shared/socket.ts';
 import { MachineError } from '../../errors.ts';
+import { peerOf } from '../../fabric/daemons/peers.ts';
 import { signal as sendSignal } from '../../fabric/processes.ts';
 import { packageFile } from '../../package-files.ts';
 import { readIfThere } from '../../read-if-there.ts';
 import { enumerate } from '../../words.ts';
 import { asInit, ASSETS } from '../assets.ts';
-import { installLine, missingPrograms, searchPath } from '../programs.ts';
+import { checkInstalled, installLine, missingPrograms, searchPath } from '../programs.ts';
 import type { RealRuntime } from '../real-runtime.ts';
 import { forget, isAlive, labelPath, register, type Registration, registrations, socketPath } from './registry.ts';
 
@@ -44,7 +45,8 @@ export const netns: RealRuntime = {
     return isRoot() ? 'namespaces, as root' : 'user namespaces, with no need of root';
   },
 
-  launch(label) {
+  launch(label, { routers }) {
+    for (const peer of routers.flatMap((router) => peerOf(router) ?? [])) checkInstalled(peer);
     const agent = [
       process.execPath,
       packageFile('dist', ASSETS.agent),

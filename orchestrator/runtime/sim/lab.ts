@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RouterStatus } from '../../../router-image/daemon/observed-engine.ts';
+import { pcapHeader } from '../../capture/pcap.ts';
 import { InputError } from '../../errors.ts';
 import type { Fault, Network, Sender } from '../../topology/model.ts';
 import type { Lab, LabEvent, LabInfo, NodeReading } from '../lab.ts';
@@ -76,6 +77,12 @@ export class SimLab implements Lab {
 
   ping(from: string, address: string): Promise<boolean> {
     return Promise.resolve(this.simulation.ping(from, address));
+  }
+
+  capture(link: string, onData: (bytes: Buffer) => void): Promise<() => Promise<void>> {
+    onData(pcapHeader());
+    this.simulation.taps.set(link, onData);
+    return Promise.resolve(() => Promise.resolve(void this.simulation.taps.delete(link)));
   }
 
   close(): Promise<void> {

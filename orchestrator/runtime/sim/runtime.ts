@@ -74,6 +74,15 @@ class JournalledLab extends SimLab implements NamedLab {
     return Promise.resolve(events.latest());
   }
 
+  /** From the lab's first packet on. */
+  override async capture(link: string, onData: (bytes: Buffer) => void): Promise<() => Promise<void>> {
+    const stop = await super.capture(link, onData);
+    const again = new Simulation(this.journal.network, this.info.seed);
+    again.taps.set(link, onData);
+    if (this.journal.moments.length > 0) replay(again, this.journal);
+    return stop;
+  }
+
   exec(): Promise<number> {
     throw new InputError(
       'a sim lab has no processes, so no command can run in it',

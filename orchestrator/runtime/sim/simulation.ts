@@ -5,19 +5,22 @@ import { address, formatAddress, isHostIn, prefix as toPrefix } from '../../../r
 import type { Random } from '../../../router-image/rip/events.ts';
 import { RIP_GROUP, RIP_PORT } from '../../../router-image/rip/packet.ts';
 import { drawSeed, seededRandom } from '../../../router-image/shared/random.ts';
+import { frameOf, pcapRecord } from '../../capture/pcap.ts';
 import { Forwarding } from '../../oracle/forwarding.ts';
 import { followFault } from '../../oracle/hearsay.ts';
 import type { Fault, Network, RouterFault, Sender } from '../../topology/model.ts';
-import { fixedRoutesOf, indexOf, reachedFrom, runsRip } from '../../topology/network.ts';
+import { fixedRoutesOf, hasCarrier, indexOf, reachedFrom, runsRip } from '../../topology/network.ts';
 import type { LabEvent, NodeReading } from '../lab.ts';
-import { plainTable } from '../plain-table.ts';
+import { plainTable } from '../local-table.ts';
 import { Agenda } from './agenda.ts';
-import { SimRouter, type World } from './router.ts';
+import { EPOCH, SimRouter, type World } from './router.ts';
 import { Wires } from './wires.ts';
 
 export class Simulation implements World {
   readonly agenda = new Agenda();
   readonly listeners = new Set<(event: LabEvent) => void>();
+  /** By a link's subnet. */
+  readonly taps = new Map<string, (pcap: Buffer) => void>();
   private readonly routers = new Map<string, SimRouter>();
   private readonly kernels = new Map<string, Map<string, string[]>>();
   private readonly fixedRoutes = new Map<string, ReadonlyMap<string, string[]>>();
@@ -94,6 +97,8 @@ export class Simulation implements World {
     const from = indexOf(this.network).attachmentAt(source);
     if (!from || port !== RIP_PORT) return;
     const isForAll = !isHostIn(toPrefix(from.link.subnet), address(destination));
+    const tap = hasCarrier(from) ? this.taps.get(from.link.subnet) : undefined;
+    tap?.(pcapRecord({ time: EPOCH * 1000 + this.agenda.now, bytes: frameOf(source, destination, isForAll, payload) }));
     const receivers = reachedFrom(from).filter((end) => end.rip && (isForAll || end.address === destination));
     const arrival = receivers.length > 0 ? this.wires.arrival(from, payload.length, this.agenda.now) : undefined;
     if (arrival === undefined) return;

@@ -11,6 +11,7 @@ import {
   toAddress,
   toPrefix,
 } from '../../../router-image/rip/address.ts';
+import { peerOf } from '../../fabric/daemons/peers.ts';
 import { count, quote } from '../../words.ts';
 import { LIMITS } from '../limits.ts';
 import type { Router } from '../model.ts';
@@ -44,7 +45,13 @@ export interface Declaration {
 
 const LOOPBACK_BASE = address('10.255.0.0');
 
-export function resolveNodes(source: Source, file: TopologyFile, plan: AddressPlan, forced: RouterSettings): Nodes {
+export function resolveNodes(
+  source: Source,
+  file: TopologyFile,
+  plan: AddressPlan,
+  forced: RouterSettings,
+  forcedDaemon?: string,
+): Nodes {
   const declared = Array.isArray(file.routers)
     ? file.routers.map((name, at) => ({ name, own: {}, path: ['routers', at] }))
     : source
@@ -62,7 +69,12 @@ export function resolveNodes(source: Source, file: TopologyFile, plan: AddressPl
     ({ name, own, path }: { name: string; own: FileRouter; path: Path }, position): Router => {
       const pathOf = (key: keyof FileRouter): Path =>
         key in own || !(key in defaults) ? [...path, key] : ['defaults', key];
-      const { daemon = 'ripbed', loopback = true, networks = [], static: statics = [] } = { ...defaults, ...own };
+      const {
+        daemon: written = 'ripbed',
+        loopback = true,
+        networks = [],
+        static: statics = [],
+      } = { ...defaults, ...own };
       const rip = mergeSettings(mergeSettings(defaults.rip ?? {}, own.rip ?? {}), forced);
       const ripPathOf = (key: keyof RouterSettings): Path => [
         ...(key in (own.rip ?? {}) || !defaults.rip ? path : ['defaults']),
@@ -70,7 +82,14 @@ export function resolveNodes(source: Source, file: TopologyFile, plan: AddressPl
         key,
       ];
       declarations.set(name, { statics, pathOf, ripPathOf });
-      const router: Router = { name, ...(daemon !== 'ripbed' && { daemon }), rip };
+      const daemon = written === 'none' ? written : (forcedDaemon ?? written);
+      const { connectedMetric } = peerOf({ daemon }) ?? {};
+      const router: Router = {
+        name,
+        ...(daemon !== 'ripbed' && { daemon }),
+        ...(connectedMetric && { connectedMetric }),
+        rip,
+      };
 
       networks.forEach((given, at) => {
         const claim = { owner: `a network of ${name}`, path: [...pathOf('networks'), at] };

@@ -1,7 +1,7 @@
 // The topology file. This schema is the one source of its types, its checks, its JSON Schema and its reference page.
 
 import * as z from 'zod';
-import { DAEMONS } from '../model.ts';
+import { DAEMONS } from '../../fabric/daemons/peers.ts';
 import { endSettings, routerSettings } from './rip.ts';
 import { step } from './scenario.ts';
 import {
@@ -30,7 +30,9 @@ const loopback = word({
 });
 
 export const router = strictMap({
-  daemon: choice(...DAEMONS).describe('`ripbed` (the default), or `none` for a router that forwards but runs no RIP.'),
+  daemon: choice(...DAEMONS).describe(
+    '`ripbed` (the default), `frr`, `bird`, or `none` for a router that forwards but runs no RIP.',
+  ),
   loopback: loopback.describe(
     'An address, or `false`. It is advertised. Default: 10.255.0.1/32 for the first router, 10.255.0.2/32 for the second, and so on.',
   ),

@@ -96,7 +96,7 @@ export const verbs = strictMap({
     'End a `cut` and an `impair`, likewise. The link gets back the quality that the file gives it.',
   ),
   impair: strictMap({ link: text, from: text.optional(), ...quality }).describe(
-    '`{link, from, loss, delay, rate}`: worsen a link, in both directions unless `from` names an end.',
+    '`{link, from, loss, delay, rate}`: worsen a link, in both directions unless `from` names an end. It adds to an earlier `impair`.',
   ),
   stop: oneOrMore(text).describe("Shut a router's daemon down in good order: it poisons its routes. Also a list."),
   crash: oneOrMore(text).describe('The router dies without a word and forwards nothing. Its carriers stay up.'),

@@ -1,0 +1,40 @@
+import { appendFileSync, writeFileSync } from 'node:fs';
+import { EXIT, InputError } from '../../errors.ts';
+import { Terminal } from '../../report/terminal.ts';
+import { findLink, required } from '../../topology/references.ts';
+import { printable } from '../../words.ts';
+import { prepareOutput } from '../files.ts';
+import { interruptible, withRunningLab } from '../labs.ts';
+import type { LabOptions } from '../options.ts';
+
+/** Real time between looks at whether Ctrl-C has come. */
+const GLANCE = 50;
+
+export function capture(words: string[], options: LabOptions & { write: string; for?: number }): Promise<number> {
+  const { write: path } = options;
+  if (path !== '-') prepareOutput(path, '-w');
+  else if (process.stdout.isTTY)
+    throw new InputError(
+      'a capture cannot be written to a terminal',
+      'Pipe it, as in: ripbed capture a b -w - | wireshark -k -i -',
+    );
+
+  return withRunningLab(options, (lab) =>
+    interruptible(async (signal) => {
+      const link = required(findLink(lab.network, words.join(' -- ')));
+      const notes = new Terminal(process.stderr);
+      if (path !== '-') writeFileSync(path, '');
+      const stop = await lab.capture(link.subnet, (bytes) =>
+        path === '-' ? void process.stdout.write(bytes) : appendFileSync(path, bytes),
+      );
+      // A sim lab has just given all that the link has carried, and its clock stands still unless we move it.
+      const end = lab.now() + (options.for ?? (lab.info.runtime === 'sim' ? 0 : Infinity));
+      if (end === Infinity) notes.print(`Capturing on ${link.name}. Ctrl-C ends it.`);
+      while (!signal.aborted && lab.now() < end)
+        await lab.waitUntil(Math.min(end, lab.now() + GLANCE * lab.info.speed));
+      await stop();
+      if (path !== '-') notes.print(`Wrote ${printable(path)}.`);
+      return EXIT.passed;
+    }),
+  );
+}

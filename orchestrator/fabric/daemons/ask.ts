@@ -1,0 +1,16 @@
+import { connect } from 'node:net';
+
+/** Writes to a daemon's Unix socket, and returns what it has said once that is complete. */
+export function ask(path: string, question: string, isComplete: (answer: string) => boolean): Promise<string> {
+  return new Promise((resolve, reject) => {
+    let answer = '';
+    const socket = connect(path).setEncoding('latin1');
+    socket.on('error', reject).on('close', () => reject(new Error(`${path} closed in the middle of an answer`)));
+    socket.on('data', (chunk: string) => {
+      if (!isComplete((answer += chunk))) return;
+      resolve(answer);
+      socket.destroy();
+    });
+    socket.write(question);
+  });
+}

@@ -1,0 +1,64 @@
+// What a lab may need that not every kernel or image has. Each is found out by trying it.
+
+import { ignore, messageOf } from '../../router-image/shared/errors.ts';
+import type { Quality } from '../topology/model.ts';
+import type { Complaint } from '../topology/problem.ts';
+import { Ip } from './node.ts';
+import { shape } from './shaper.ts';
+import { startTap } from './tap.ts';
+
+export type Feature = keyof Quality | 'capture';
+
+const install = (name: string): string =>
+  `On Debian or Ubuntu: sudo apt-get install ${name}, and then for Docker: ripbed image build.`;
+const loadModule = (name: string): string => `Try \`sudo modprobe ${name}\` or another kernel, or use --runtime sim.`;
+
+const TRIALS: Record<Feature, { attempt: () => Promise<unknown>; need: string; mend: string }> = {
+  loss: { attempt: () => tryShaping({ loss: 50 }), need: 'cuts and loss need nftables', mend: install('nftables') },
+  delay: {
+    attempt: () => tryShaping({ delay: 1 }),
+    need: "delay needs the kernel's netem",
+    mend: loadModule('sch_netem'),
+  },
+  rate: {
+    attempt: () => tryShaping({ rate: 1000 }),
+    need: "a rate needs the kernel's tbf",
+    mend: loadModule('sch_tbf'),
+  },
+  capture: {
+    attempt: () => startTap(undefined, undefined, ignore).then((stop) => void stop()),
+    need: "capture, and hearing a peer's messages, need perl and packet sockets",
+    mend: install('perl-base'),
+  },
+};
+
+const proven = new Set<Feature>();
+/** Clear of the ifindexes that a lab's links take. */
+let nextIndex = 10_000_000;
+
+async function tryShaping(quality: Quality): Promise<void> {
+  const [index, peer] = [nextIndex++, nextIndex++];
+  const device = { node: undefined, name: `trial${index}` };
+  // The device stays, for deleting one is slow.
+  await Ip.run(undefined, [
+    `link add name ${device.name} index ${index} type veth peer name trial${peer} index ${peer}`,
+  ]);
+  await shape(device, device, {}, quality, 1);
+}
+
+/** What the first of these that does not work would need. */
+export async function firstLack(features: readonly Feature[]): Promise<Complaint | undefined> {
+  for (const feature of features.filter((each) => !proven.has(each))) {
+    const { attempt, need, mend } = TRIALS[feature];
+    try {
+      await attempt();
+      proven.add(feature);
+    } catch (error) {
+      return {
+        cause: `${need}, which this machine lacks (${messageOf(error).replace(/^.*? failed in the fabric: /s, '')})`,
+        mend,
+      };
+    }
+  }
+  return undefined;
+}
