@@ -14,7 +14,7 @@ elif command -v apk >/dev/null; then
   apk add --no-cache iproute2 iputils nftables perl tcpdump util-linux
 fi
 
-for program in node ip ping nsenter mkdir mkfifo; do
+for program in node ip ping nsenter perl mkdir mkfifo; do
   command -v "$program" >/dev/null || { echo "the base image has no $program, and no apt-get or apk to install it" >&2; exit 1; }
 done
 case $(ip -V 2>&1) in

@@ -1,57 +1,67 @@
-// What `npm start` shows: five routers learn their tables, lose a link, and repair.
+// What `npm start` shows: five routers learn their tables, lose a link, and repair, first by the RFC and then fast.
 
+import { exitCodeFor } from '../orchestrator/cli/exit.ts';
 import { loadFile } from '../orchestrator/cli/files.ts';
 import { createLab, interruptible } from '../orchestrator/cli/labs.ts';
-import { exitCodeFor } from '../orchestrator/cli/exit.ts';
-import { EXIT } from '../orchestrator/errors.ts';
+import { EXIT, LabError } from '../orchestrator/errors.ts';
 import { routesOf, routeTable } from '../orchestrator/report/routes.ts';
 import { StepPrinter } from '../orchestrator/report/steps.ts';
 import { Terminal } from '../orchestrator/report/terminal.ts';
+import type { Lab } from '../orchestrator/runtime/lab.ts';
+import type { Runtime } from '../orchestrator/runtime/runtime.ts';
 import { chooseRuntime } from '../orchestrator/runtime/runtimes.ts';
+import { readTables } from '../orchestrator/scenario/reading.ts';
 import { Runner } from '../orchestrator/scenario/runner.ts';
-import { Tables } from '../orchestrator/scenario/tables.ts';
+import { formatDuration } from '../orchestrator/words.ts';
 
 const FILE = 'topologies/demo.yml';
-const MAP = `
-    a ---- b ---- c
+const MAP = `    a ---- b ---- c
     |      |     /
-    d ---- e ---'
-`;
-const nextSteps = (flags: string): string => `
-That was ${FILE}. Nothing is left running. To keep a lab and break it yourself:
-  npx ripbed up ${FILE} --no-scenario ${flags}
-  npx ripbed link down a b
-  npx ripbed routes a
-  npx ripbed down`;
+    d ---- e ---'`;
+
+const out = new Terminal(process.stdout);
+
+async function printRoutesOfA(lab: Lab): Promise<void> {
+  const toOthers = routesOf(await readTables(lab), 'a').filter(
+    ({ prefix, source }) => prefix.endsWith('/32') && source === 'rip',
+  );
+  const table = routeTable(lab.network, 'Routes of a to the other routers', toOthers, out.colours);
+  out.print(['', ...table.map((line) => `       ${line}`), '']);
+}
+
+/** Returns how long the repair took. */
+async function run(runtime: Runtime, profile: 'rfc' | 'fast', signal: AbortSignal): Promise<string> {
+  out.print(['', out.colours.bold(`With profile: ${profile}`)]);
+  const loaded = await loadFile(FILE, { set: [`rip.profile=${profile}`] });
+  // The RFC's timers would keep us waiting.
+  const lab = await createLab(out, runtime, loaded, { speed: profile === 'rfc' ? 10 : 1, signal });
+  try {
+    const runner = new Runner(lab, [new StepPrinter(out)]);
+    await lab.start();
+    for (const step of loaded.topology.scenario) {
+      if (!(await runner.run(step)).ok) throw new LabError('the demonstration failed');
+      if (step.verb === 'converge' && profile === 'rfc') await printRoutesOfA(lab);
+    }
+    return formatDuration(runner.watch.convergenceMs);
+  } finally {
+    await lab.close();
+  }
+}
 
 async function demonstrate(signal: AbortSignal): Promise<number> {
-  const out = new Terminal(process.stdout);
-  const loaded = await loadFile(FILE, {});
   const runtime = await chooseRuntime(undefined).catch(() => {
     out.print(['No real lab can run here; `npx ripbed doctor` says why. So this is a simulation.', '']);
     return chooseRuntime('sim');
   });
-  const lab = await createLab(out, runtime, loaded, { speed: 10, signal });
-  try {
-    out.print(MAP);
-    const runner = new Runner(lab, [new StepPrinter(out)]);
-    await lab.start();
-    for (const step of loaded.topology.scenario) {
-      if (!(await runner.run(step)).ok) return EXIT.failed;
-      if (step.verb !== 'converge') continue;
-      const toRouters = routesOf(new Tables(await lab.read()), 'a').filter(({ prefix }) => prefix.endsWith('/32'));
-      out.print([
-        '',
-        ...routeTable(lab.network, 'Routes of a to the other routers', toRouters.slice(1), out.colours).map(
-          (line) => `       ${line}`,
-        ),
-        '',
-      ]);
-    }
-  } finally {
-    await lab.close();
-  }
-  out.print(nextSteps(runtime.name === 'sim' ? '--runtime sim' : '--speed 10'));
+  out.print(MAP);
+  const [rfc, fast] = [await run(runtime, 'rfc', signal), await run(runtime, 'fast', signal)];
+  out.print(`
+The same failure took ${out.colours.bold(rfc)} to repair by the RFC's rules, and ${out.colours.bold(fast)} with profile: fast.
+Nothing is left running. To keep a lab and break it yourself:
+  npx ripbed up ${FILE} --no-scenario ${runtime.name === 'sim' ? '--runtime sim' : '--speed 10'}
+  npx ripbed link down a b
+  npx ripbed routes a
+  npx ripbed down`);
   return EXIT.passed;
 }
 

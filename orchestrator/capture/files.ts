@@ -20,5 +20,7 @@ export async function captureAll(lab: Lab, folder: string): Promise<() => Promis
     capture,
     { concurrency: 8 },
   );
-  return async () => void (await Promise.allSettled(stops.map((stop) => stop())));
+  return async () => {
+    await Promise.allSettled(stops.map((stop) => stop()));
+  };
 }

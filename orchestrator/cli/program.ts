@@ -13,6 +13,7 @@ import {
   setOption,
   startOptions,
   traceOptions,
+  wholeNumber,
 } from './options.ts';
 
 interface Definition {
@@ -221,6 +222,23 @@ function defineSetup(program: Command): void {
     ],
     examples: ['check topologies/square-ecmp.yml', 'check topologies/*.yml --quiet'],
     load: async () => (await import('./commands/check.ts')).check,
+  });
+  define(program, 'generate <shape> <size>', {
+    summary: 'print a topology: line, ring, grid, star, mesh, fat-tree or random',
+    options: [
+      new Option('--profile <name>', 'for every router').choices(['rfc', 'fast']),
+      new Option('--degree <n>', 'for random: links to a router, on average').argParser(wholeNumber(2, 50)).default(3),
+      new Option('--seed <n>', 'for random (default: drawn and noted in the file)').argParser(
+        wholeNumber(0, 2 ** 32 - 1),
+      ),
+    ],
+    examples: [
+      'generate ring 12 > ring.yml',
+      'generate grid 5x4 --profile fast',
+      'generate fat-tree 4',
+      'generate random 100 --degree 4 --seed 1',
+    ],
+    load: async () => (await import('./commands/generate.ts')).generate,
   });
   define(program, 'doctor', {
     summary: 'say what this machine can run, and how to mend the rest',

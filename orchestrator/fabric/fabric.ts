@@ -133,6 +133,7 @@ export class Fabric {
       router,
       seed: drawSeed(this.random),
       speed: this.info.speed,
+      runtime: this.info.runtime,
     });
   }
 

@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import pMap from 'p-map';
 import { onLines } from '../../router-image/shared/lines.ts';
 import { readIfThere } from '../read-if-there.ts';
 import { ASSETS } from '../runtime/assets.ts';
@@ -23,7 +24,7 @@ export async function makeNodes(runtime: RuntimeName, network: Network): Promise
   const { nodeNames, routers } = indexOf(network);
   await Promise.allSettled(Object.entries(OPTIONAL_SYSCTLS).map(([key, value]) => writeFile(sysctlPath(key), value)));
   if (runtime === 'docker') return findContainers(nodeNames);
-  return Promise.all(nodeNames.map((name) => unshareNode(name, routers.has(name))));
+  return pMap(nodeNames, (name) => unshareNode(name, routers.has(name)), { concurrency: 16 });
 }
 
 async function unshareNode(name: string, forwards: boolean): Promise<FabricNode> {

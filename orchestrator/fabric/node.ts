@@ -29,7 +29,7 @@ export class FabricNode {
     const node = new FabricNode(name, pid);
     while (!existsSync(node.path('reports'))) {
       if (!existsSync(`/proc/${pid}/root`)) throw new Error(`node ${name} exited as it started`);
-      await sleep(2);
+      await sleep(10);
     }
     const reports = new Socket({
       fd: openSync(node.path('reports'), constants.O_RDONLY | constants.O_NONBLOCK),

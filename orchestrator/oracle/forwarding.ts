@@ -43,11 +43,19 @@ export function destinationOf(prefix: string): Destination {
 export const destinationAt = (text: string): Destination =>
   destinationOf(formatPrefix(toPrefix(address(text), HOST_LENGTH)));
 
+interface Surroundings {
+  /** The addresses that a node's packets can get to, where someone is alive. */
+  live: Set<string>;
+  /** Each neighbour, with the address by which it would forward to the node. */
+  senders: [node: string, address: string][];
+}
+
 const ARRIVED = { kind: 'arrived' } as const;
 const MAX_TTL = 64;
 
 export class Forwarding {
   private readonly index: NetworkIndex;
+  private readonly surroundings = new Map<string, Surroundings>();
 
   constructor(
     readonly network: Network,
@@ -76,11 +84,21 @@ export class Forwarding {
 
   /** Whether a packet that `node` sends to this neighbour gets to one that is alive. */
   carries(node: string, nextHop: string): boolean {
-    const far = this.index.attachmentAt(nextHop);
-    const near = far && this.index.attachmentOn(far.link.subnet, node);
-    return (
-      far !== undefined && near !== undefined && reachedFrom(near).includes(far.end) && !this.hasCrashed(far.end.node)
-    );
+    return this.around(node).live.has(nextHop);
+  }
+
+  /** A quick test that rules most loops out: whether following the tables backwards from a node can lead to it again. */
+  mayLoopThrough(node: string, { covering }: Destination): boolean {
+    const upstream = [node];
+    for (const each of upstream) {
+      for (const [sender, hop] of this.around(each).senders) {
+        const table = this.tables.get(sender);
+        if (!covering.some((prefix) => table?.get(prefix)?.includes(hop))) continue;
+        if (sender === node) return true;
+        if (!upstream.includes(sender)) upstream.push(sender);
+      }
+    }
+    return false;
   }
 
   /** Whether a ping would be answered. Of equal paths it takes the first. */
@@ -134,6 +152,20 @@ export class Forwarding {
       node = this.index.ownerOf(hop) ?? '';
     }
     return undefined;
+  }
+
+  private around(node: string): Surroundings {
+    let found = this.surroundings.get(node);
+    if (found) return found;
+    const own = this.index.attachmentsOf(node);
+    found = {
+      live: new Set(own.flatMap(reachedFrom).flatMap((end) => (this.hasCrashed(end.node) ? [] : [end.address]))),
+      senders: own.flatMap(({ link, end }) =>
+        link.ends.flatMap((other): Surroundings['senders'] => (other === end ? [] : [[other.node, end.address]])),
+      ),
+    };
+    this.surroundings.set(node, found);
+    return found;
   }
 
   private hasCrashed(node: string): boolean {

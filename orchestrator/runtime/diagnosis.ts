@@ -14,7 +14,7 @@ import { checkHostPrograms } from './docker/host-base.ts';
 import { hasImage, routerImageTag } from './docker/image.ts';
 import type { RuntimeName } from './lab.ts';
 import { netns } from './netns/runtime.ts';
-import { checkInstalled, findProgram, installLine } from './programs.ts';
+import { checkInstalled, findProgram } from './programs.ts';
 import { newLabel, REAL } from './runtimes.ts';
 import { sim } from './sim/runtime.ts';
 
@@ -35,7 +35,7 @@ export async function diagnose(): Promise<{ findings: Finding[]; preferred: Runt
     ...(process.platform === 'linux'
       ? [
           ...(await Promise.all(PEERS.map((peer) => attempt(peer.name, () => describePeer(peer))))),
-          perl(),
+
           ...KERNEL_LIMITS.flatMap(checkLimit),
         ]
       : []),
@@ -87,15 +87,6 @@ async function describePeer(peer: Peer): Promise<string> {
   const { all } = await execa(findProgram(peer.programs[0] ?? '') ?? '', ['--version'], { all: true, reject: false });
   return `${peer.title} ${/version (\S+)/.exec(all)?.[1] ?? 'is installed'}`;
 }
-
-const perl = (): Finding =>
-  findProgram('perl')
-    ? { verdict: 'ok', subject: 'perl', text: 'the daemon can mark its packets CS6' }
-    : {
-        verdict: 'warn',
-        subject: 'perl',
-        text: `without it the daemon cannot mark its packets CS6\nOn Debian or Ubuntu: ${installLine(['perl'])}`,
-      };
 
 /** Limits that all namespaces share, and that only the host's root can raise. */
 const KERNEL_LIMITS = [

@@ -15,7 +15,7 @@ export class Watch {
   rightSince: number | undefined;
   /** Of daemons' tables, ever. */
   routeChanges = 0;
-  private tables = new Tables();
+  tables = new Tables();
   private journey: Journey;
   private verdicts: { judge: Judge; wrong: Map<string, Set<string>> } | undefined;
   private cached: { judge: Judge; network: Network; until: number } | undefined;

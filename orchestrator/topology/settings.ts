@@ -3,8 +3,8 @@
 import {
   type AuthMode,
   DEFAULT_MAX_PATHS,
-  DEFAULT_TIMERS,
   defaultJitter,
+  defaultTimers,
   type Timers,
 } from '../../router-image/rip/config.ts';
 import type { EndSettings, RouterSettings } from './schema/rip.ts';
@@ -21,8 +21,8 @@ export function withoutOverridden<Settings extends RouterSettings>(settings: Set
   return Object.fromEntries(Object.entries(settings).filter(([key]) => !isOverridden(key))) as Settings;
 }
 
-export function timersOf({ timers }: RouterSettings): Timers {
-  const given = { ...DEFAULT_TIMERS, ...timers };
+export function timersOf({ profile, timers }: RouterSettings): Timers {
+  const given = { ...defaultTimers(profile), ...timers };
   return { ...given, jitter: given.jitter ?? defaultJitter(given.update) };
 }
 

@@ -7,11 +7,12 @@ import {
   type Config,
   DEFAULT_MAX_PATHS,
   DEFAULT_MAX_ROUTES,
-  DEFAULT_TIMERS,
   defaultJitter,
+  defaultTimers,
   type InterfaceConfig,
   longestSecret,
   MOST_PATHS,
+  PROFILES,
   RECEIVE_MODES,
   SEND_MODES,
   SPLIT_HORIZON_MODES,
@@ -90,6 +91,7 @@ const readTimers = fields({
 });
 const readRip = fields({
   ...perInterface,
+  profile: oneOf(...PROFILES),
   timers: readTimers,
   updates: oneOf(...UPDATE_MODES),
   'max-paths': integer(1, MOST_PATHS),
@@ -114,7 +116,8 @@ export function readConfig(json: unknown): DaemonConfig {
     control,
     log,
     rip: {
-      timers: resolveTimers(rip.timers ?? {}),
+      profile: rip.profile ?? 'rfc',
+      timers: resolveTimers(rip),
       updates: rip.updates ?? 'triggered',
       maxPaths: rip['max-paths'] ?? DEFAULT_MAX_PATHS,
       maxRoutes: rest['max-routes'] ?? DEFAULT_MAX_ROUTES,
@@ -160,8 +163,8 @@ function resolveRedistribution({ redistribute = [] }: GivenRip): Config['redistr
   );
 }
 
-function resolveTimers(given: ReturnType<typeof readTimers>): Timers {
-  const { update, jitter = defaultJitter(update), triggered, ...rest } = { ...DEFAULT_TIMERS, ...given };
+function resolveTimers({ profile, timers }: GivenRip): Timers {
+  const { update, jitter = defaultJitter(update), triggered, ...rest } = { ...defaultTimers(profile), ...timers };
   const [least, most, ...more]: readonly number[] = triggered;
   if (least === undefined || most === undefined || more.length > 0 || least > most)
     fail('rip.timers.triggered', 'must be two durations, the shorter first');

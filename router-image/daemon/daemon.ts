@@ -18,6 +18,7 @@ export class Daemon {
   private readonly kernel: KernelRoutes;
   private readonly sockets: RipSockets;
   private timer: NodeJS.Timeout | undefined;
+  private immediate: NodeJS.Immediate | undefined;
   private state: 'ready' | 'running' | 'stopped' = 'ready';
 
   constructor(
@@ -111,6 +112,15 @@ export class Daemon {
     for (const effect of this.router.handle(input, monotonicNow())) this.perform(effect);
   }
 
+  /** A wake-up that is due already comes as soon as the waiting datagrams are read; a timeout would add a millisecond. */
+  private wakeIn(delay: number): void {
+    const wake = (): void => this.handle({ type: 'timer' });
+    clearTimeout(this.timer);
+    clearImmediate(this.immediate);
+    if (delay > 0) this.timer = setTimeout(wake, Math.min(Math.ceil(delay), LONGEST_TIMEOUT));
+    else this.immediate = setImmediate(wake);
+  }
+
   private perform(effect: Effect): void {
     switch (effect.type) {
       case 'send':
@@ -122,12 +132,9 @@ export class Daemon {
       case 'remove':
         this.kernel.remove(effect.prefix);
         break;
-      case 'wake': {
-        const delay = Math.min(Math.ceil(effect.at - monotonicNow()), LONGEST_TIMEOUT);
-        clearTimeout(this.timer);
-        this.timer = setTimeout(() => this.handle({ type: 'timer' }), Math.max(delay, 0));
+      case 'wake':
+        this.wakeIn(effect.at - monotonicNow());
         break;
-      }
       case 'changed':
       case 'dropped':
         break;

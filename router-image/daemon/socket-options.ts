@@ -11,30 +11,32 @@ export interface SocketOptions {
 }
 
 const SET_OPTIONS = `
-  my ($IPPROTO_IP, $IP_TOS, $CS6, $SOL_SOCKET, $SO_BINDTODEVICE) = (0, 1, 0xc0, 1, 25);
+  my ($IPPROTO_IP, $IP_TOS, $CS6, $SOL_SOCKET, $SO_BINDTODEVICE, $ENODEV) = (0, 1, 0xc0, 1, 25, 19);
   my $descriptor = 3;
   for my $device (@ARGV) {
     open(my $socket, "+<&=", $descriptor++) or die "$!\\n";
     setsockopt($socket, $IPPROTO_IP, $IP_TOS, $CS6) or die "$!\\n";
-    setsockopt($socket, $SOL_SOCKET, $SO_BINDTODEVICE, "$device") or die "$!\\n";
+    setsockopt($socket, $SOL_SOCKET, $SO_BINDTODEVICE, "$device") or $! == $ENODEV or die "$!\\n";
   }`;
 
-/** Marks each socket's packets CS6 and ties it to its device. Returns what went wrong, if anything. */
-export function setSocketOptions(sockets: readonly SocketOptions[]): string | undefined {
+/** Marks each socket's packets CS6 and ties it to its device. */
+export function setSocketOptions(sockets: readonly SocketOptions[]): void {
   const { error, status, stderr } = spawnSync('perl', ['-e', SET_OPTIONS, '--', ...sockets.map((s) => s.device)], {
     stdio: ['ignore', 'ignore', 'pipe', ...sockets.map((socket) => socket.descriptor)],
     env: { PATH: process.env.PATH },
     encoding: 'utf8',
   });
-  if (error) return 'perl is not installed';
-  return status === 0 ? undefined : stderr.trim();
+  if (error) throw new Error('cannot run `perl`, which sets the options of our sockets; install it');
+  if (status !== 0) throw new Error(`cannot set the options of our sockets: ${stderr.trim()}`);
 }
 
 /** Node does not tell a socket's descriptor, so this sees which one appears while `open` runs. */
-export function descriptorOpenedBy(open: () => void): number | undefined {
+export function descriptorOpenedBy(open: () => void): number {
   const before = new Set(socketDescriptors());
   open();
-  return socketDescriptors().find((descriptor) => !before.has(descriptor));
+  const opened = socketDescriptors().find((descriptor) => !before.has(descriptor));
+  if (opened === undefined) throw new Error('no socket was opened');
+  return opened;
 }
 
 function socketDescriptors(): number[] {

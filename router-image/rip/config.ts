@@ -1,6 +1,7 @@
 import type { Address, Prefix } from './address.ts';
 
 export const SPLIT_HORIZON_MODES = ['poison', 'simple', 'none'] as const;
+export const PROFILES = ['rfc', 'fast'] as const;
 export const UPDATE_MODES = ['triggered', 'periodic', 'manual'] as const;
 /** RFC 2453 §5.1. */
 export const SEND_MODES = [1, 2, '1-compatible', 'none'] as const;
@@ -69,6 +70,7 @@ export interface Redistribution {
 }
 
 export interface Config {
+  profile: (typeof PROFILES)[number];
   timers: Timers;
   /** A manual router speaks only when told to, and its timers stand still. */
   updates: (typeof UPDATE_MODES)[number];
@@ -82,14 +84,14 @@ export interface Config {
   originatesDefault: boolean;
 }
 
-/** RFC 2453 §3.8 and §3.10.1. */
-export const DEFAULT_TIMERS = {
+/** RFC 2453 §3.8 and §3.10.1. `fast` differs only in how long it gathers changes. */
+export const defaultTimers = (profile: Config['profile'] = 'rfc'): Omit<Timers, 'jitter'> => ({
   update: 30_000,
   timeout: 180_000,
   garbage: 120_000,
   holddown: 0,
-  triggered: [1000, 5000],
-} as const;
+  triggered: profile === 'fast' ? [1, 2] : [1000, 5000],
+});
 export const DEFAULT_MAX_PATHS = 4;
 export const DEFAULT_MAX_ROUTES = 250_000;
 export const defaultJitter = (update: number): number => update / 6;

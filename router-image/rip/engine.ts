@@ -15,6 +15,7 @@ import type { Config, InterfaceConfig } from './config.ts';
 import { Counters } from './counters.ts';
 import { DemandPort } from './demand-port.ts';
 import type { Effect, Environment, Input, Interface } from './events.ts';
+import { Flaps } from './flaps.ts';
 import { localRoutes } from './local-routes.ts';
 import { PeriodicPort } from './periodic-port.ts';
 import { audienceOf, type Port, type PortContext, type PortSettings, versionSent } from './port.ts';
@@ -39,7 +40,13 @@ export class Engine {
     environment: Environment,
   ) {
     this.table = new RoutingTable(config);
-    this.context = { table: this.table, counters: this.counters, environment, emit: (effect) => this.emit(effect) };
+    this.context = {
+      table: this.table,
+      counters: this.counters,
+      flaps: new Flaps(),
+      environment,
+      emit: (effect) => this.emit(effect),
+    };
     this.receiver = new Receiver(this.context);
   }
 
@@ -57,7 +64,8 @@ export class Engine {
     for (const circuit of this.circuits) circuit.age(now);
     this.apply(input, now);
     while (this.publishChanges(now)) this.rearrange(this.interfaces, this.config, now);
-    for (const port of this.ports.values()) port.sendWhatIsDue(now);
+    const isGathering = input.type === 'datagram' && this.config.profile === 'fast';
+    for (const port of this.ports.values()) port.sendWhatIsDue(now, isGathering);
     this.askToWake(input.type === 'timer');
 
     const { effects } = this;
@@ -104,6 +112,8 @@ export class Engine {
     // Paths and ports tell interfaces apart by identity, so an unchanged one keeps its object.
     const interfaces = reported.map((each) => this.interfaces.find((old) => sameInterface(old, each)) ?? each);
     this.receiver.interfaces = interfaces;
+    // With new settings `fast` forgets the offers that it kept, and must ask for them again.
+    const mustAsk = config !== this.config && config.profile === 'fast';
     if (config !== this.config) this.table.configure(config, now);
     this.config = config;
     this.arrangePorts(now);
@@ -117,7 +127,7 @@ export class Engine {
 
     for (const port of this.ports.values()) {
       const old = before.get(port);
-      if (old) port.reconcile(old.said, !samePolicy(old.config, port.settings.config), now);
+      if (old) port.reconcile(old.said, mustAsk || !samePolicy(old.config, port.settings.config), now);
       else port.start(now);
     }
   }
@@ -130,6 +140,7 @@ export class Engine {
       else {
         this.ports.delete(address);
         this.table.dropPathsThrough(port.link, now);
+        if (this.config.profile === 'fast') this.context.flaps.noteFailure(address, now);
       }
     }
     for (const [link, settings] of wanted) {
@@ -158,6 +169,7 @@ export class Engine {
 
   /** True if a summary has come or gone, and the local routes must follow. */
   private publishChanges(now: number): boolean {
+    this.table.reconsider(now);
     const openings = this.table.takeOpenings();
     for (const prefix of openings) for (const circuit of this.circuits) circuit.offerAgain(prefix, now);
 
@@ -179,7 +191,7 @@ export class Engine {
   }
 
   private askToWake(justWoken: boolean): void {
-    let at = this.table.sweepAt;
+    let at = Math.min(this.table.sweepAt, this.table.alternatives?.wakeAt ?? Infinity);
     for (const port of this.ports.values()) at = Math.min(at, port.wakeAt);
     if (at !== this.wakeAt || justWoken) this.emit({ type: 'wake', at });
     this.wakeAt = at;

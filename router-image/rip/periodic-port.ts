@@ -50,13 +50,13 @@ export class PeriodicPort extends Port {
     else this.updateAt = Math.min(this.updateAt, now + router.timers.update + router.timers.jitter);
   }
 
-  sendWhatIsDue(now: number): void {
+  sendWhatIsDue(now: number, isGathering: boolean): void {
     if (this.updateAt <= now) {
       if (!this.outbox.has('periodic')) this.postTable('periodic', now);
       // Counted from when it was due, so that load does not shift the beat; but missed beats are not made up for.
       const interval = this.updateInterval();
       this.updateAt = this.updateAt + interval > now ? this.updateAt + interval : now + interval;
-    } else if (this.changed.size > 0 && this.quietUntil <= now && !this.outbox.has('triggered')) {
+    } else if (!isGathering && this.changed.size > 0 && this.quietUntil <= now && !this.outbox.has('triggered')) {
       this.postChanges(now);
     }
     this.outbox.drain(now);
@@ -103,7 +103,7 @@ export class PeriodicPort extends Port {
     this.outbox.amend(changes);
     this.outbox.post(this.letter('triggered', () => changes));
     this.context.counters.of(this.link).triggeredUpdates++;
-    this.quietUntil = now + this.between(...this.settings.router.timers.triggered);
+    this.quietUntil = now + this.context.flaps.stretch(this.between(...this.settings.router.timers.triggered), now);
   }
 
   private letter(reason: SendReason, compose: Letter['compose']): Letter {

@@ -7,8 +7,10 @@ import type { Counters } from './counters.ts';
 import type { Advertisement } from './entry.ts';
 import type { Effect, Environment, Interface } from './events.ts';
 import { passes } from './filter.ts';
+import type { Flaps } from './flaps.ts';
 import { type Destination, Outbox } from './outbox.ts';
 import { INFINITY, RIP_GROUP, RIP_PORT } from './packet.ts';
+import { isUsable } from './route.ts';
 import type { RoutingTable } from './table.ts';
 
 export interface PortSettings {
@@ -20,6 +22,7 @@ export interface PortSettings {
 export interface PortContext {
   table: RoutingTable;
   counters: Counters;
+  flaps: Flaps;
   environment: Environment;
   emit: (effect: Effect) => void;
 }
@@ -74,12 +77,18 @@ export abstract class Port {
   /** Gives the table a neighbour's word, with this interface's policy applied. False if the table has no room. */
   offer(neighbour: Address, { prefix, metric, tag, nextHop }: Advertisement, now: number, permanent = false): boolean {
     const { cost, offset, filter } = this.settings.config;
-    return this.context.table.consider({
-      prefix,
-      metric: passes(filter.in, prefix) ? Math.min(metric + cost + offset.in, INFINITY) : INFINITY,
-      tag,
-      path: { address: nextHop, interface: this.link, neighbour, heardAt: now, permanent },
-    });
+    const { table } = this.context;
+    // A neighbour that has just lost a route would otherwise wait for our next update.
+    if (metric === INFINITY && table.alternatives?.has(prefix, neighbour) && this.hasOtherWayTo(prefix))
+      this.markChanged(prefix);
+    const priced = passes(filter.in, prefix) ? Math.min(metric + cost + offset.in, INFINITY) : INFINITY;
+    const path = { address: nextHop, interface: this.link, neighbour, heardAt: now, permanent };
+    return table.consider({ prefix, heard: metric, metric: priced, tag, path }, now);
+  }
+
+  private hasOtherWayTo(prefix: Prefix): boolean {
+    const route = this.context.table.routes.get(prefix);
+    return route !== undefined && isUsable(route) && route.paths.every((path) => path.interface !== this.link);
   }
 
   abstract get wakeAt(): number;
@@ -87,6 +96,7 @@ export abstract class Port {
   abstract markChanged(prefix: Prefix): void;
   /** Follows a change of settings or interfaces. `before` is what it would have said; `isChanged`, whether its own settings changed. */
   abstract reconcile(before: Advertisements, isChanged: boolean, now: number): void;
-  abstract sendWhatIsDue(now: number): void;
+  /** `isGathering` asks it to hold its news until the datagrams that are already waiting have been read. */
+  abstract sendWhatIsDue(now: number, isGathering: boolean): void;
   abstract sendFarewell(now: number): void;
 }

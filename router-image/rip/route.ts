@@ -19,6 +19,17 @@ export interface Path extends NextHop {
   permanent: boolean;
 }
 
+/** A neighbour's advertisement. */
+export interface Offer {
+  prefix: Prefix;
+  /** As it was sent. */
+  heard: number;
+  /** With the cost of the link added. */
+  metric: number;
+  tag: number;
+  path: Path;
+}
+
 /** A route that the router has of itself. It beats any that RIP offers. */
 export interface LocalRoute {
   source: Exclude<RouteSource, 'rip'>;

@@ -1,20 +1,15 @@
 // The routing table and the rules by which it changes: RFC 2453 §3.8 and §3.9.2, widened to equal-cost paths.
 
 import type { Address, Prefix } from './address.ts';
+import { Alternatives } from './alternatives.ts';
 import type { Config } from './config.ts';
 import type { Interface } from './events.ts';
 import { passes } from './filter.ts';
 import { INFINITY } from './packet.ts';
-import { isUsable, type LocalRoute, type Path, type Route } from './route.ts';
+import { isUsable, type LocalRoute, type Offer, type Path, type Route } from './route.ts';
 
-/** A neighbour's advertisement, with the cost of the link added. */
-export interface Offer {
-  prefix: Prefix;
-  metric: number;
-  tag: number;
-  path: Path;
-}
-
+/** No real router is quicker, however its timers are scaled. */
+const SHORTEST_HOP = 4;
 const LARGE_TABLE = 1000;
 const ROUTES_A_MILLISECOND = 200;
 
@@ -28,11 +23,18 @@ export class RoutingTable {
   private neighbours: Set<Address> | undefined;
   private locals: ReadonlyMap<Prefix, LocalRoute> = new Map();
 
-  constructor(private config: Config) {}
+  /** Only with `profile: fast`. */
+  alternatives: Alternatives | undefined;
+
+  constructor(private config: Config) {
+    this.alternatives = alternativesFor(config);
+  }
 
   configure(config: Config, now: number): void {
     const before = this.config;
     this.config = config;
+    // They were priced by the old settings.
+    this.alternatives = alternativesFor(config);
     const costOf = ({ interfaces }: Config, prefix: Prefix, path: Path): number => {
       const settings = interfaces.get(path.interface.name);
       return settings && passes(settings.filter.in, prefix) ? settings.cost + settings.offset.in : Infinity;
@@ -45,22 +47,22 @@ export class RoutingTable {
   }
 
   /** False if the table has no room for a new prefix. */
-  consider(offer: Offer): boolean {
+  consider(offer: Offer, now: number): boolean {
     const route = this.routes.get(offer.prefix);
-    if (!route) {
-      if (offer.metric === INFINITY) return true;
-      if (this.routes.size >= this.config.maxRoutes) return false;
-      this.adopt(this.create(offer.prefix), offer, []);
-    } else if (!isUsable(route)) {
-      // More poison must not restart garbage collection.
-      if (offer.metric < INFINITY && !isHeldDown(route, offer)) this.adopt(route, offer, []);
-    } else if (!route.local) {
-      const known = route.paths.find((path) => path.neighbour === offer.path.neighbour);
-      if (offer.metric < route.metric) this.adopt(route, offer, []);
-      else if (offer.metric > route.metric) this.considerWorse(route, offer, known);
-      else this.considerEqual(route, offer, known);
-    }
+    if (route) this.weigh(route, offer, now);
+    else if (offer.metric === INFINITY) return true;
+    else if (this.routes.size < this.config.maxRoutes) this.adopt(this.create(offer.prefix), offer, []);
+    else return false;
+    this.alternatives?.remember(offer);
     return true;
+  }
+
+  /** Gives the offers that were kept their chance, where a route has become worse or a wait is over. */
+  reconsider(now: number): void {
+    for (const offer of this.alternatives?.takeDue(now) ?? []) {
+      const route = this.routes.get(offer.prefix);
+      if (route && this.expiryOf(offer.path) > now) this.weigh(route, offer, now);
+    }
   }
 
   hasRoutesFrom(neighbour: Address): boolean {
@@ -93,6 +95,7 @@ export class RoutingTable {
   }
 
   dropPathsThrough(lost: Interface, now: number): void {
+    this.alternatives?.forgetThrough(lost);
     for (const route of this.routes.values()) {
       const others = route.paths.filter((path) => path.interface !== lost);
       this.keepPaths(route, others, now);
@@ -100,7 +103,7 @@ export class RoutingTable {
   }
 
   sweep(now: number): void {
-    const expiryOf = (path: Path): number => (path.permanent ? Infinity : path.heardAt + this.config.timers.timeout);
+    const expiryOf = (path: Path): number => this.expiryOf(path);
     this.sweepAt = Infinity;
     if (!this.ages) return;
     for (const route of this.routes.values()) {
@@ -113,6 +116,7 @@ export class RoutingTable {
       if (route.held && route.held.until <= now) {
         route.held = undefined;
         this.openings.add(route.prefix);
+        this.alternatives?.reopen(route.prefix);
       }
       if (route.deleteAt <= now) this.delete(route);
       else this.sweepBy(Math.min(route.deleteAt, route.held?.until ?? Infinity));
@@ -143,6 +147,23 @@ export class RoutingTable {
     return changed;
   }
 
+  private weigh(route: Route, offer: Offer, now: number): void {
+    if (route.local && isUsable(route)) return;
+    const known = route.paths.find((path) => path.neighbour === offer.path.neighbour);
+    if (!known && (offer.metric > route.metric || this.alternatives?.isSafe(offer, now) === false)) return;
+
+    if (!isUsable(route)) {
+      // More poison must not restart garbage collection.
+      if (offer.metric < INFINITY && !isHeldDown(route, offer)) this.adopt(route, offer, []);
+    } else if (offer.metric < route.metric) this.adopt(route, offer, []);
+    else if (offer.metric === route.metric) this.considerEqual(route, offer, known);
+    else if (known) this.considerWorse(route, offer, known, now);
+  }
+
+  private expiryOf(path: Path): number {
+    return path.permanent ? Infinity : path.heardAt + this.config.timers.timeout;
+  }
+
   private get ages(): boolean {
     return this.config.updates !== 'manual';
   }
@@ -165,11 +186,13 @@ export class RoutingTable {
   }
 
   /** Worse news counts only from a present next hop, and only the last of them takes the route along. */
-  private considerWorse(route: Route, offer: Offer, known: Path | undefined): void {
-    if (!known) return;
-    const others = without(route.paths, known);
-    if (others.length === 0 && offer.metric < INFINITY) this.adopt(route, offer, []);
-    else this.keepPaths(route, others, offer.path.heardAt);
+  private considerWorse(route: Route, offer: Offer, known: Path, now: number): void {
+    if (route.paths.length > 1 || offer.metric === INFINITY) {
+      this.keepPaths(route, without(route.paths, known), now);
+      return;
+    }
+    this.alternatives?.setBack(route.prefix, route.metric, now);
+    this.adopt(route, offer, []);
   }
 
   private considerEqual(route: Route, offer: Offer, known: Path | undefined): void {
@@ -210,6 +233,7 @@ export class RoutingTable {
   private keepPaths(route: Route, kept: readonly Path[], now: number): void {
     if (kept.length === route.paths.length) return;
     if (kept.length === 0) this.poison(route, now);
+    this.alternatives?.reopen(route.prefix);
     route.paths = kept;
     this.touch(route);
   }
@@ -224,6 +248,7 @@ export class RoutingTable {
       };
       this.sweepBy(route.held.until);
     }
+    this.alternatives?.setBack(route.prefix, route.metric, now);
     route.metric = INFINITY;
     route.deleteAt = now + Math.max(garbage, holddown);
     this.touch(route);
@@ -252,6 +277,7 @@ export class RoutingTable {
 
   private delete(route: Route): void {
     this.routes.delete(route.prefix);
+    this.alternatives?.forget(route.prefix);
     this.touch(route);
   }
 
@@ -259,6 +285,12 @@ export class RoutingTable {
     if (this.ages) this.sweepAt = Math.min(this.sweepAt, deadline);
   }
 }
+
+/** A hop takes its gathering of changes, and about as long again to send and process them. */
+const alternativesFor = ({ profile, updates, timers }: Config): Alternatives | undefined =>
+  profile === 'fast' && updates !== 'manual'
+    ? new Alternatives(Math.max(SHORTEST_HOP, 2 * timers.triggered[1]))
+    : undefined;
 
 /** As on Cisco: after a loss, only its old next hops or a better metric can bring a route back. */
 const isHeldDown = ({ held }: Route, { metric, path }: Offer): boolean =>

@@ -1,7 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { onLines } from './lines.ts';
 
 export interface MonitorListener {
@@ -36,7 +35,7 @@ export async function startMonitor(
   onLines(child.stderr, (line) => {
     if (line.includes('No buffer space')) listener.onOverflow();
   });
-  while (!isSubscribed(child)) await sleep(1);
+  while (!isSubscribed(child)) await new Promise((resolve) => setTimeout(resolve, 2));
   child.once('exit', () => listener.onExit());
   return () => child.removeAllListeners('exit').kill();
 }

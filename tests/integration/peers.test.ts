@@ -113,6 +113,10 @@ function casesFor(daemon) {
             'daemon: bird, rip: { send: 1 }',
           ),
     ],
+    [
+      'beside the profile "fast"',
+      triangle(daemon, 'profile: fast').replace(`daemon: ${daemon}`, `daemon: ${daemon}, rip: { profile: rfc }`),
+    ],
     ['a password', triangle(daemon, 'auth: { mode: password, secret: abcdefghijklmnop }')],
     ['next hops and tags on a LAN', lan(daemon)],
     ...(daemon === 'bird'

@@ -1,5 +1,6 @@
 // Networks that are awkward for Linux, for `ip` or for Docker.
 
+import { readFileSync } from 'node:fs';
 import { runTest } from '../support/cli.ts';
 import { needs, onRealRuntimes } from '../support/needs.ts';
 import { namesUpTo } from '../support/topology.ts';
@@ -18,6 +19,17 @@ scenario:
     'netns',
     ['--speed', '10'],
   );
+  t.is(exitCode, 0, all);
+});
+
+needs('netns')('real routers with the profile "fast" repair before any periodic update is due', async (t) => {
+  const text = readFileSync('topologies/five-routers.yml', 'utf8').replaceAll('- converge', '- converge: 1m');
+  const { exitCode, all } = await runTest(text, 'netns', [
+    '--set',
+    'rip.profile=fast',
+    '--set',
+    'rip.timers={ update: 1h, timeout: 6h }',
+  ]);
   t.is(exitCode, 0, all);
 });
 

@@ -39,6 +39,7 @@ const policy = {
 
 const routerSettings = all({
   ...policy,
+  profile: fc.constantFrom('rfc', 'fast'),
   'max-paths': rarely(fc.integer({ min: 1, max: 3 }), 1),
   timers: rarely(fc.constant({ holddown: '60s' })),
   redistribute: rarely(fc.subarray(['static', { from: 'connected', metric: 3 }]), 1),

@@ -1,4 +1,5 @@
 import type { RouteReport, RouterEvent, RouterStatus } from '../../../router-image/daemon/observed-engine.ts';
+import type { RuntimeName } from '../../runtime/lab.ts';
 import type { Network, Router } from '../../topology/model.ts';
 import type { DaemonProcess } from '../daemon-process.ts';
 import type { FabricNode } from '../node.ts';
@@ -9,6 +10,7 @@ export interface Launch {
   router: Router;
   seed: number;
   speed: number;
+  runtime: RuntimeName;
   /** Times are on the monotonic clock. */
   emit: (event: RouterEvent) => void;
 }

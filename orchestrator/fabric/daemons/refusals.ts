@@ -66,6 +66,7 @@ function noPeerCan({ shortestTimer }: Peer, { router: { rip }, ends, timers }: S
     ],
     [rip.updates !== undefined && rip.updates !== 'triggered', `have ${String(rip.updates)} updates`],
     [rip.timers?.jitter !== undefined || rip.timers?.triggered, 'have its jitter or its triggered times set'],
+    [rip.profile === 'fast', 'have the profile "fast"'],
     [rip.timers?.holddown, 'hold routes down'],
     [ends.some((end) => end.rip['auto-summary'] === true || end.rip.summary?.length), 'summarise'],
   );

@@ -12,14 +12,19 @@ import { besideAgent } from '../make-nodes.ts';
 import { NODE_DIRECTORY } from '../node.ts';
 import type { Adapter } from './adapter.ts';
 
-export const launchRipbed: Adapter = async ({ node, network, router, seed, speed, emit }) => {
+/** With many routers on few cores, V8's helper threads and large nursery cost more than they save. */
+const NODE_FLAGS = ['--single-threaded', '--v8-pool-size=1', '--max-semi-space-size=1'];
+
+export const launchRipbed: Adapter = async ({ node, network, router, seed, speed, runtime, emit }) => {
+  // Only Docker keeps what a daemon prints.
+  const log = runtime === 'docker' ? 'routes' : 'warnings';
   const writeConfig = (now: Network): void => {
-    const config = { ...daemonConfig(now, router.name, speed), control: `${NODE_DIRECTORY}/ripd.sock` };
+    const config = { ...daemonConfig(now, router.name, speed), control: `${NODE_DIRECTORY}/ripd.sock`, log };
     writeFileSync(node.path('ripd.json'), JSON.stringify(config, null, 2), { mode: 0o600 });
   };
   writeConfig(network);
   const options = ['--config', `${NODE_DIRECTORY}/ripd.json`, '--paused', '--seed', String(seed)];
-  const daemon = new DaemonProcess(node, [process.execPath, besideAgent(ASSETS.daemon), ...options]);
+  const daemon = new DaemonProcess(node, [process.execPath, ...NODE_FLAGS, besideAgent(ASSETS.daemon), ...options]);
   await daemon.announces(PAUSED_NOTICE);
 
   const control = new RpcClient<ControlApi, RouterEvent>(await dial(node.path('ripd.sock')));

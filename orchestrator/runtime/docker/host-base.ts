@@ -9,10 +9,10 @@ import { enumerate } from '../../words.ts';
 import { findProgram, installLine, missingPrograms, type Program } from '../programs.ts';
 import type { Archive } from './archive.ts';
 
-const NEEDED: Program[] = ['ip', 'ping', 'nsenter'];
+const NEEDED: Program[] = ['ip', 'ping', 'nsenter', 'perl'];
 /** Taken if this machine has them. The shell's tools are there on any Linux; the rest make `ripbed exec` useful. */
 const WANTED =
-  'sh mkdir mkfifo perl nft tc ss tcpdump traceroute tracepath ps cat ls grep head sleep env hostname kill echo true false rm';
+  'sh mkdir mkfifo nft tc ss tcpdump traceroute tracepath ps cat ls grep head sleep env hostname kill echo true false rm';
 
 const OTHER_WAY = 'docker pull node:22-slim && ripbed image build --base node:22-slim';
 

@@ -34,7 +34,7 @@ export const netns: RealRuntime = {
 
   async check() {
     if (process.platform !== 'linux') throw new MachineError('netns needs Linux', 'Use Docker or --runtime sim here.');
-    const missing = missingPrograms(['ip', 'ping', 'unshare', 'nsenter', 'mount']);
+    const missing = missingPrograms(['ip', 'ping', 'unshare', 'nsenter', 'mount', 'perl']);
     if (missing.length > 0) {
       throw new MachineError(`netns needs ${enumerate(missing)}`, `On Debian or Ubuntu: ${installLine(missing)}`);
     }

@@ -11,6 +11,10 @@ export class BlackHoleTracker {
 
   constructor(private readonly shouldReach: (router: string, prefix: string) => boolean) {}
 
+  isOpen(destination: Destination): boolean {
+    return this.current.has(destination);
+  }
+
   check(forwarding: Forwarding, destination: Destination, router: string, lostRoute: boolean, time: number): void {
     const { prefix } = destination;
     const holes = this.current.get(destination);

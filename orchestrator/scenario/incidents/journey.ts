@@ -38,6 +38,9 @@ export class Journey {
     this.totals.changes++;
     for (const destination of this.destinations.get(prefix).affected) {
       this.loops.check(this.forwarding, destination, [node], time);
+      // Most changes give a route that works, and then there is nothing to look up.
+      const works = destination.prefix === prefix && nextHops?.every((hop) => this.forwarding.carries(node, hop));
+      if (works && !this.blackHoles.isOpen(destination)) continue;
       this.blackHoles.check(this.forwarding, destination, node, !nextHops && destination.prefix === prefix, time);
     }
   }

@@ -7,6 +7,8 @@ export class LoopTracker {
 
   /** A new loop must pass through a router that changed, so the search starts at those and at the old loops. */
   check(forwarding: Forwarding, destination: Destination, changed: readonly string[], time: number): void {
+    if (!this.current.has(destination) && !changed.some((router) => forwarding.mayLoopThrough(router, destination)))
+      return;
     const before = this.current.get(destination) ?? [];
     const loops = forwarding.loopsTo(destination, [...changed, ...before.flat()]);
     if (loops.length === 0 && before.length === 0) return;

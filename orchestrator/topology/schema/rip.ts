@@ -2,6 +2,7 @@ import * as z from 'zod';
 import {
   AUTH_MODES,
   MOST_PATHS,
+  PROFILES,
   RECEIVE_MODES,
   SEND_MODES,
   SPLIT_HORIZON_MODES,
@@ -57,12 +58,17 @@ export const timers = strictMap({
   ),
   triggered: z
     .tuple([duration, duration])
-    .describe('The least and the most quiet time after a triggered update. Default: `[1s, 5s]`.'),
+    .describe(
+      'The least and the most quiet time after a triggered update. Default: `[1s, 5s]`, and `[1ms, 2ms]` with `fast`.',
+    ),
 }).partial();
 
 export const endSettings = strictMap(perEnd).partial();
 
 export const routerSettings = strictMap({
+  profile: choice(...PROFILES).describe(
+    '`rfc` (the default), or `fast`, which repairs in milliseconds with the same packets.',
+  ),
   updates: choice(...UPDATE_MODES).describe(
     '`triggered` (the default) sends changes as they happen, besides the periodic updates. `periodic` sends only those. `manual` sends only at a `send` step, and its timers stand still.',
   ),

@@ -1,0 +1,230 @@
+// What a lab costs.
+
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, readlinkSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import Docker from 'dockerode';
+import { execa } from 'execa';
+import pMap from 'p-map';
+import { ensureRouterImage } from '../../orchestrator/runtime/docker/image.ts';
+import { formatDuration } from '../../orchestrator/words.ts';
+import { prints, ripbed, uniqueName } from '../support/cli.ts';
+import { scratchFile } from '../support/files.ts';
+import { namespaceOf, processesIn } from '../support/host.ts';
+import { inTurns, ratio, shape, spread, timed, times, withLab } from './measure.ts';
+
+/** From the command to its report of convergence, and then the removal. */
+async function upAndDown(size, runtime) {
+  const lab = ['--lab', uniqueName(), '--runtime', runtime];
+  const file = scratchFile(shape('grid', size));
+  let command;
+  const up = await timed(() => prints((command = ripbed(['up', file, ...lab])), /ok .* converge/));
+  await command;
+  return { up, down: await timed(() => ripbed(['down', ...lab])) };
+}
+
+async function bareProcesses(count) {
+  let children;
+  const time = await timed(() => {
+    children = Array.from({ length: count }, () =>
+      spawn(process.execPath, ['-e', 'console.log(); process.stdin.resume()']),
+    );
+    return Promise.all(children.map(({ stdout }) => once(stdout, 'data')));
+  });
+  await Promise.all(children.map((child) => child.kill() && once(child, 'close')));
+  return time;
+}
+
+// Marking Mininet as initialised keeps it from raising the host's sysctls.
+const MININET = `
+import time
+from mininet.net import Mininet
+Mininet.inited = True
+net = Mininet(controller=None)
+hosts = [net.addHost('h%d' % at) for at in range(50)]
+for at in range(50):
+    for other in (at - 1 if at % 8 else -1, at - 8):
+        if other >= 0: net.addLink(hosts[other], hosts[at])
+net.start()
+start = time.time()
+net.stop()
+print((time.time() - start) * 1000)`;
+
+export async function netnsLab() {
+  const { ours, bare, mininet } = await inTurns(5, {
+    ours: () => upAndDown(50, 'netns'),
+    bare: () => bareProcesses(50),
+    mininet: async () => Number((await execa('unshare', ['--net', '/usr/bin/python3', '-c', MININET])).stdout),
+  });
+  const [up, down] = [ours.map((each) => each.up), ours.map((each) => each.down)];
+  return [
+    [
+      '50 routers on `netns`, command to converged',
+      spread(up),
+      `50 bare Node processes start: ${spread(bare)}`,
+      times(ratio(up, bare)),
+      '2×',
+      ratio(up, bare) <= 2,
+    ],
+    [
+      'Their removal',
+      spread(down),
+      `Mininet, the same grid: ${spread(mininet)}`,
+      times(ratio(down, mininet)),
+      'Under 1×',
+      ratio(down, mininet) < 1,
+    ],
+  ];
+}
+
+export async function dockerLab() {
+  const docker = new Docker();
+  const Image = await ensureRouterImage(docker, () => undefined);
+  const idle = async () => {
+    const containers = [];
+    const start = async () => {
+      const container = await docker.createContainer({
+        Image,
+        Cmd: ['node', '-e', 'console.log(); setInterval(() => {}, 1e9)'],
+        HostConfig: { NetworkMode: 'none' },
+      });
+      containers.push(container);
+      const output = await container.attach({ stream: true, stdout: true });
+      await Promise.all([once(output, 'data'), container.start()]);
+      output.destroy();
+    };
+    const time = await timed(() => pMap(Array(20).fill(), start, { concurrency: 8 }));
+    await Promise.all(containers.map((container) => container.remove({ force: true })));
+    return time;
+  };
+  const { ours, bare } = await inTurns(3, { ours: async () => (await upAndDown(20, 'docker')).up, bare: idle });
+  return [
+    [
+      '20 routers on `docker`, command to converged',
+      spread(ours),
+      `20 idle Node containers start: ${spread(bare)}`,
+      times(ratio(ours, bare)),
+      '1.3×',
+      ratio(ours, bare) <= 1.3,
+    ],
+  ];
+}
+
+const MEBIBYTE = 2 ** 20;
+const mebibytes = (bytes) => `${(bytes / MEBIBYTE).toFixed(1)} MiB`;
+const pssOf = ({ pid }) => Number(/^Pss: +(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))[1]) * 1024;
+const cpuOf = ({ pid }) => Number(readFileSync(`/proc/${pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
+const sum = (items, valueOf) => items.reduce((total, item) => total + valueOf(item), 0);
+
+/** The processes of each router. The tap that listens to a peer is ripbed's, and not counted against the peer. */
+function routersOfLab() {
+  const inLab = processesIn(namespaceOf('r1'));
+  const networkOf = ({ pid }) => readlinkSync(`/proc/${pid}/ns/net`);
+  const own = inLab
+    .filter(({ command }) => command[0] !== 'perl')
+    .map((each) => ({ ...each, network: networkOf(each) }));
+  return own
+    .filter(({ command }) => command[1]?.endsWith('ripbed-node.sh'))
+    .map(({ network }) => own.filter((each) => each.network === network));
+}
+
+export async function memory() {
+  const idle = (defaults) =>
+    withLab(`${shape('grid', 50, defaults)}scenario: [wait: 40s]`, {}, async (run) => {
+      await run();
+      const routers = routersOfLab();
+      const before = sum(routers.flat(), cpuOf);
+      const elapsed = await timed(() => sleep(15_000));
+      return {
+        pss: routers.map((own) => sum(own, pssOf)),
+        cpu: `${((100 * (sum(routers.flat(), cpuOf) - before)) / elapsed / 50).toFixed(3)}% of a core`,
+      };
+    });
+  const [ours, frr] = [await idle(), await idle('daemon: frr')];
+  return [
+    [
+      'Memory of a router in a lab of 50 (PSS)',
+      spread(ours.pss, mebibytes),
+      `FRR: ${spread(frr.pss, mebibytes)}`,
+      times(ratio(ours.pss, frr.pss)),
+      '1.2×',
+      ratio(ours.pss, frr.pss) <= 1.2,
+    ],
+    ['Its CPU when idle', ours.cpu, `FRR, while ripbed reads its table: ${frr.cpu}`],
+  ];
+}
+
+/** Adds routes in r1 by a standing `ip`, notes the moment of each command, and compares the time of its event. */
+async function stopwatchErrors(lab) {
+  const { pid } = processesIn(namespaceOf('r1')).find(({ command }) => command[2] === 'r1');
+  const ip = execa('nsenter', ['--target', pid, '--net', 'ip', '-batch', '-']);
+  const errors = [];
+  await sleep(200);
+  for (let at = 0; at < 41; at++) {
+    const prefix = `30.0.${at}.0/24`;
+    let reported;
+    const unsubscribe = lab.subscribe(
+      (event) => event.type === 'forwarding' && event.prefix === prefix && (reported = event.time),
+    );
+    const moment = lab.now();
+    ip.stdin.write(`route add blackhole ${prefix}\n`);
+    await lab.waitUntil(Infinity, () => reported !== undefined);
+    unsubscribe();
+    errors.push(Math.abs(reported - moment));
+    await sleep(25);
+  }
+  ip.stdin.end();
+  await ip;
+  return errors;
+}
+
+export async function scale() {
+  const measure = (size) =>
+    withLab(
+      `${shape('random', size)}scenario: [converge, wait: 1s, down: r1 -- r2, converge]`,
+      {},
+      async (run, lab, runner) => {
+        const [start, repair] = await run();
+        // The events alone must have given the very tables that the kernels now have.
+        const readings = await lab.read();
+        const lost = sum(
+          readings,
+          ({ node, forwarding }) =>
+            forwarding.filter(
+              ([prefix, hops]) => runner.watch.tables.forwarding.get(node).get(prefix)?.join() !== hops.join(),
+            ).length,
+        );
+        const pss = sum(processesIn(namespaceOf('r1')), pssOf);
+        return {
+          start,
+          repair,
+          lost,
+          pss,
+          routes: sum(readings, ({ routes }) => routes.length),
+          errors: await stopwatchErrors(lab),
+        };
+      },
+    );
+  const [small, large] = [await measure(25), await measure(250)];
+  const growth = (key) => large[key] / small[key];
+  const describe = ({ start, repair, pss, routes }) =>
+    `${formatDuration(start)} to converge, ${formatDuration(repair)} to repair, ${mebibytes(pss)}, ${routes.toLocaleString('en-US')} routes`;
+  const exact = (milliseconds) => `${milliseconds.toFixed(2)}ms`;
+  const isMet = large.lost === 0 && ['start', 'repair', 'pss'].every((key) => growth(key) <= growth('routes'));
+  return [
+    [
+      '250 routers on `netns` (one run)',
+      `${describe(large)}; ${large.lost} events lost`,
+      `25 routers: ${describe(small)}`,
+      `${['start', 'repair', 'pss'].map((key) => times(growth(key))).join(', ')}`,
+      `As the tables: ${times(growth('routes'))}`,
+      isMet,
+    ],
+    [
+      "The stopwatch's error",
+      `In a lab of 250: ${spread(large.errors, exact)}`,
+      `In an idle lab of 25: ${spread(small.errors, exact)}`,
+    ],
+  ];
+}

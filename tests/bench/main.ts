@@ -1,0 +1,38 @@
+// `npm run bench` takes every figure and writes the table in docs/performance.md. With names, it prints only those.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { cpus, release, totalmem } from 'node:os';
+import { format, resolveConfig } from 'prettier';
+import { diagnose } from '../../orchestrator/runtime/diagnosis.ts';
+import { dockerLab, memory, netnsLab, scale } from './labs.ts';
+import { coldStart, largeTables, loops, repairs } from './protocol.ts';
+import { sim, startUp } from './tool.ts';
+
+const BENCHMARKS = { repairs, coldStart, loops, largeTables, netnsLab, dockerLab, memory, scale, sim, startUp };
+const PAGE = 'docs/performance.md';
+
+const chosen = process.argv.slice(2);
+const { findings } = await diagnose();
+const peers = findings.filter(({ subject }) => ['docker', 'frr', 'bird'].includes(subject));
+if (chosen.some((name) => !(name in BENCHMARKS)))
+  throw new Error(`The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`);
+if (chosen.length === 0 && peers.some(({ verdict }) => verdict !== 'ok'))
+  throw new Error(`Run as root, with Docker, frr, bird2 and mininet:\n${peers.map(({ text }) => text).join('\n')}`);
+
+const lines = ['| Work | Measured | Compared with | Ratio | Target | Met |', '| --- | --- | --- | --- | --- | --- |'];
+for (const name of chosen.length > 0 ? chosen : Object.keys(BENCHMARKS)) {
+  for (const [work, ours, theirs, ratio = '', target = '', isMet] of await BENCHMARKS[name]()) {
+    lines.push(`| ${[work, ours, theirs, ratio, target, { true: 'Yes', false: '**No**' }[isMet] ?? ''].join(' | ')} |`);
+    console.log(lines.at(-1));
+  }
+}
+
+if (chosen.length === 0) {
+  const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Linux ${/^\d+\.\d+/.exec(release())[0]}, Node ${process.versions.node}`;
+  const table = `Measured on ${machine}, ${peers.map(({ text }) => text).join(', ')}.\n\n${lines.join('\n')}`;
+  const page = readFileSync(PAGE, 'utf8').replace(
+    /(<!-- figures -->)[^]*(<!-- end -->)/,
+    (_, open, close) => `${open}\n\n${table}\n\n${close}`,
+  );
+  writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
+}

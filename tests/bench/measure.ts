@@ -1,0 +1,65 @@
+// What the benchmarks share: labs, clocks and medians.
+
+import { execa } from 'execa';
+import { chooseRuntime, newLabel } from '../../orchestrator/runtime/runtimes.ts';
+import { Runner } from '../../orchestrator/scenario/runner.ts';
+import { SHAPES, toYaml } from '../../orchestrator/topology/generate/shapes.ts';
+import { formatDuration } from '../../orchestrator/words.ts';
+import { seededRandom } from '../../router-image/shared/random.ts';
+import { uniqueName } from '../support/cli.ts';
+import { failuresOf } from '../support/sim.ts';
+import { topology } from '../support/topology.ts';
+
+export const FAST = { profile: 'fast' };
+
+export const shape = (name, size, defaults = 'rip: { profile: fast }') =>
+  toYaml(SHAPES[name](String(size), { degree: 3, random: seededRandom(1) }), defaults);
+
+export async function timed(work) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** Takes each in turn, round after round, so that the machine's moods fall on all alike. */
+export async function inTurns(rounds, takers) {
+  const samples = Object.fromEntries(Object.keys(takers).map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++)
+    for (const [name, take] of Object.entries(takers)) samples[name].push(await take());
+  return samples;
+}
+
+export const median = (samples) => samples.toSorted((a, b) => a - b)[samples.length >> 1];
+
+/** The median, with the least and the most. */
+export function spread(samples, format = formatDuration) {
+  const range =
+    samples.length > 1 ? ` (${format(Math.min(...samples))} to ${format(Math.max(...samples))})` : ' (one run)';
+  return format(median(samples)) + range;
+}
+
+export const ratio = (a, b) => median(a) / median(b);
+export const times = (value) => `${value >= 10 ? Math.round(value).toLocaleString('en-US') : value.toFixed(2)}×`;
+
+/** Builds a lab on netns, gives `work` the lab and a way to run its scenario, and removes it. */
+export async function withLab(text, options, work = (run) => run()) {
+  const loaded = topology(text, options);
+  const label = newLabel(
+    { name: uniqueName(), runtime: 'netns', seed: Math.floor(Math.random() * 2 ** 32), speed: 1 },
+    0,
+  );
+  const lab = await (await chooseRuntime('netns')).create(label, loaded, { progress: () => undefined });
+  const runner = new Runner(lab);
+  const run = async () => {
+    const result = await runner.runScenario(loaded.name, loaded.scenario);
+    if (!result.ok) throw new Error(failuresOf(result).slice(0, 5).join('\n'));
+    return result.steps.filter(({ step }) => step === 'converge').map(({ convergenceMs }) => convergenceMs);
+  };
+  try {
+    return await work(run, lab, runner);
+  } finally {
+    await lab.close();
+  }
+}
+
+export const node = (...args) => execa(process.execPath, args);
