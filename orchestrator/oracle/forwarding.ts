@@ -92,8 +92,7 @@ export class Forwarding {
     const upstream = [node];
     for (const each of upstream) {
       for (const [sender, hop] of this.around(each).senders) {
-        const table = this.tables.get(sender);
-        if (!covering.some((prefix) => table?.get(prefix)?.includes(hop))) continue;
+        if (!usesHop(this.tables.get(sender), covering, hop)) continue;
         if (sender === node) return true;
         if (!upstream.includes(sender)) upstream.push(sender);
       }
@@ -171,6 +170,11 @@ export class Forwarding {
   private hasCrashed(node: string): boolean {
     return this.index.routers.get(node)?.halted === 'crashed';
   }
+}
+
+function usesHop(table: ForwardingTable | undefined, prefixes: readonly string[], hop: string): boolean {
+  for (const prefix of prefixes) if (table?.get(prefix)?.includes(hop)) return true;
+  return false;
 }
 
 /** Tarjan's strongly connected components, those of two or more nodes. */

@@ -12,6 +12,7 @@ export interface InterfaceAddress {
 
 export const HOST_LENGTH = 32;
 const LENGTHS = 64;
+const MOST_REMEMBERED = 2 ** 14;
 const OCTET = '(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)';
 const DOTTED_QUAD = new RegExp(`^${OCTET}\\.${OCTET}\\.${OCTET}\\.${OCTET}$`);
 
@@ -65,9 +66,23 @@ export function classfulNetwork(address: Address): Prefix {
   return toPrefix(address, firstOctet < 128 ? 8 : firstOctet < 192 ? 16 : 24);
 }
 
-export const formatAddress = (address: Address): string =>
-  `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`;
-export const formatPrefix = (prefix: Prefix): string => `${formatAddress(networkOf(prefix))}/${lengthOf(prefix)}`;
+export const formatAddress = remembered(
+  (address: Address) => `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`,
+);
+export const formatPrefix = remembered((prefix: Prefix) => `${formatAddress(networkOf(prefix))}/${lengthOf(prefix)}`);
+
+/** Every router of a simulation names the same few thousand prefixes. One string for each saves much of its time and memory. */
+function remembered<Key>(format: (key: Key) => string): (key: Key) => string {
+  const known = new Map<Key, string>();
+  return (key) => {
+    let text = known.get(key);
+    if (text === undefined) {
+      if (known.size >= MOST_REMEMBERED) known.clear();
+      known.set(key, (text = format(key)));
+    }
+    return text;
+  };
+}
 
 export function parseAddress(text: string): Address | undefined {
   const octets = DOTTED_QUAD.exec(text)?.slice(1);

@@ -34,11 +34,12 @@ export class Alternatives {
   }
 
   remember(offer: Offer): void {
-    const others = this.offers.get(offer.prefix)?.filter(({ path }) => path.neighbour !== offer.path.neighbour) ?? [];
-    if (offer.metric < INFINITY && others.push(offer) > 1)
-      others.sort((a, b) => a.metric - b.metric).splice(MOST_OFFERS);
-    if (others.length > 0) this.offers.set(offer.prefix, others);
-    else this.offers.delete(offer.prefix);
+    const offers = this.offers.get(offer.prefix);
+    const at = offers?.findIndex(({ path }) => path.neighbour === offer.path.neighbour) ?? -1;
+    if (offer.metric === INFINITY) {
+      if (at >= 0) offers?.splice(at, 1);
+    } else if (offers && at >= 0) offers[at] = offer;
+    else if (!offers || offers.length < MOST_OFFERS) this.offers.set(offer.prefix, offers?.concat(offer) ?? [offer]);
   }
 
   forget(prefix: Prefix): void {
@@ -87,7 +88,9 @@ export class Alternatives {
       this.wakeAt = Infinity;
     }
     if (this.open.size === 0) return [];
-    const due = [...this.open].flatMap((prefix) => this.offers.get(prefix) ?? []);
+    const due = [...this.open].flatMap(
+      (prefix) => this.offers.get(prefix)?.toSorted((a, b) => a.metric - b.metric) ?? [],
+    );
     this.open.clear();
     return due;
   }

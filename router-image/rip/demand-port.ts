@@ -94,12 +94,14 @@ export class DemandPort extends Port {
     if (earlier && earlier.neighbour !== neighbour) this.forget(prefix, now);
     if (metric < INFINITY) this.heard.set(prefix, { neighbour, advertisement, expiresAt: Infinity });
     else this.heard.delete(prefix);
-    // BIRD keeps no alternatives, whatever §3.2 says. So a peer that has it worse than we told it is told again.
-    if (metric > (this.told.get(prefix)?.metric ?? INFINITY) + 1) {
-      this.told.set(prefix, undefined);
-      this.markChanged(prefix);
-    }
     return this.offer(neighbour, advertisement, now, true);
+  }
+
+  /** BIRD keeps no alternatives, whatever §3.2 says. So a peer that has a route worse than we told it is told again. */
+  remindOf({ prefix, metric }: Advertisement): void {
+    if (metric <= (this.told.get(prefix)?.metric ?? INFINITY) + 1) return;
+    this.told.set(prefix, undefined);
+    this.markChanged(prefix);
   }
 
   /** The timers that change the table. */

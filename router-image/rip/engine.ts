@@ -170,8 +170,10 @@ export class Engine {
   /** True if a summary has come or gone, and the local routes must follow. */
   private publishChanges(now: number): boolean {
     this.table.reconsider(now);
-    const openings = this.table.takeOpenings();
-    for (const prefix of openings) for (const circuit of this.circuits) circuit.offerAgain(prefix, now);
+    const { circuits } = this;
+    this.table.takeOpenings(
+      circuits.length === 0 ? undefined : (prefix) => circuits.forEach((circuit) => circuit.offerAgain(prefix, now)),
+    );
 
     let summariesChanged = false;
     for (const changed of this.table.takeChanges()) {

@@ -122,6 +122,7 @@ export class Receiver {
       }
       // §4.4: a next hop that we cannot reach directly means the sender.
       if (!isHostIn(subnet, heard.nextHop) || this.isOwn(heard.nextHop)) heard.nextHop = source;
+      if (port instanceof DemandPort) port.remindOf(heard);
       if (version === 1 && heard.metric < INFINITY && this.subnetted.includes(heard.prefix)) {
         // We know this network from the inside, so another's summary of it can only mislead.
         this.drop(port, source, 'own-network', position);

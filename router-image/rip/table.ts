@@ -133,17 +133,17 @@ export class RoutingTable {
     this.sweepAt = Infinity;
   }
 
-  /** The prefixes for which an offer that was turned down might now be taken. */
-  takeOpenings(): Prefix[] {
-    const prefixes = [...this.openings, ...[...this.changed].map(({ prefix }) => prefix)];
-    this.openings.clear();
-    return prefixes;
+  /** Calls back with each prefix for which an offer that was turned down might now be taken. */
+  takeOpenings(offerAgain?: (prefix: Prefix) => void): void {
+    if (offerAgain)
+      for (const prefix of [...this.openings, ...[...this.changed].map((route) => route.prefix)]) offerAgain(prefix);
+    if (this.openings.size > 0) this.openings.clear();
   }
 
   /** The routes that changed since the last call, deleted ones included. */
   takeChanges(): Set<Route> {
     const { changed } = this;
-    this.changed = new Set();
+    if (changed.size > 0) this.changed = new Set();
     return changed;
   }
 
@@ -223,7 +223,7 @@ export class RoutingTable {
     route.local = undefined;
     route.metric = offer.metric;
     if (beside.length === 0) route.tag = offer.tag;
-    route.paths = [...beside, offer.path];
+    route.paths = beside.concat(offer.path);
     route.deleteAt = Infinity;
     route.held = undefined;
     this.touch(route);

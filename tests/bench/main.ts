@@ -19,9 +19,18 @@ if (chosen.some((name) => !(name in BENCHMARKS)))
 if (chosen.length === 0 && peers.some(({ verdict }) => verdict !== 'ok'))
   throw new Error(`Run as root, with Docker, frr, bird2 and mininet:\n${peers.map(({ text }) => text).join('\n')}`);
 
+/** One part that fails must not cost the figures of the rest. */
+function failed(name, error) {
+  console.error(error);
+  process.exitCode = 1;
+  return [[name, 'It failed', '', '', '', false]];
+}
+
 const lines = ['| Work | Measured | Compared with | Ratio | Target | Met |', '| --- | --- | --- | --- | --- | --- |'];
 for (const name of chosen.length > 0 ? chosen : Object.keys(BENCHMARKS)) {
-  for (const [work, ours, theirs, ratio = '', target = '', isMet] of await BENCHMARKS[name]()) {
+  for (const [work, ours, theirs, ratio = '', target = '', isMet] of await BENCHMARKS[name]().catch((error) =>
+    failed(name, error),
+  )) {
     lines.push(`| ${[work, ours, theirs, ratio, target, { true: 'Yes', false: '**No**' }[isMet] ?? ''].join(' | ')} |`);
     console.log(lines.at(-1));
   }

@@ -124,7 +124,7 @@ export class Simulation implements World {
     // A route that the daemon does not own comes first, as in a real kernel.
     const effective = this.fixedRoutes.get(node)?.get(prefix) ?? nextHops;
     const kernel = this.kernels.get(node);
-    if (!kernel || kernel.get(prefix)?.join() === effective?.join()) return;
+    if (!kernel || sameHops(kernel.get(prefix), effective)) return;
     if (effective) kernel.set(prefix, effective);
     else kernel.delete(prefix);
     this.emit({ type: 'forwarding', time: this.agenda.now, node, prefix, nextHops: effective });
@@ -164,3 +164,6 @@ export class Simulation implements World {
     while (this.agenda.step(until));
   }
 }
+
+const sameHops = (a: readonly string[] | undefined, b: readonly string[] | null): boolean =>
+  a && b ? a.length === b.length && a.every((hop, at) => hop === b[at]) : !a && !b;
