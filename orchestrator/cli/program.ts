@@ -1,6 +1,7 @@
 // Every command and its flags. A command's own file loads only when it runs, so that --help is quick.
 
 import { Command, Option } from 'commander';
+import { MAX_SEED } from '../../router-image/shared/random.ts';
 import { packageVersion } from '../package-files.ts';
 import {
   daemonOption,
@@ -228,9 +229,7 @@ function defineSetup(program: Command): void {
     options: [
       new Option('--profile <name>', 'for every router').choices(['rfc', 'fast']),
       new Option('--degree <n>', 'for random: links to a router, on average').argParser(wholeNumber(2, 50)).default(3),
-      new Option('--seed <n>', 'for random (default: drawn and noted in the file)').argParser(
-        wholeNumber(0, 2 ** 32 - 1),
-      ),
+      new Option('--seed <n>', 'for random (default: drawn and noted in the file)').argParser(wholeNumber(0, MAX_SEED)),
     ],
     examples: [
       'generate ring 12 > ring.yml',

@@ -1,5 +1,5 @@
 import type { Network } from '../topology/model.ts';
-import { attachments, indexOf, qualityOf } from '../topology/network.ts';
+import { attachments, indexOf, isLossy, qualityOf } from '../topology/network.ts';
 import { transitTime } from '../topology/quality.ts';
 import type { FabricNode } from './node.ts';
 import { CommandFailed, runIn } from './run.ts';
@@ -15,7 +15,7 @@ const MOST_CROSSINGS = 4 * 16;
 /** Whether any ping is answered. It allows for whatever loss and delay the network has. */
 export async function ping(network: Network, node: FabricNode, target: string, speed: number): Promise<boolean> {
   const qualities = attachments(network).map(qualityOf);
-  const tries = qualities.some(({ loss = 0 }) => loss % 100 > 0) ? TRIES_WITH_LOSS : 1;
+  const tries = isLossy(network) ? TRIES_WITH_LOSS : 1;
   const crossings = qualities.flatMap((quality) => Array<number>(3).fill(transitTime(quality, BYTES_IN_TRANSIT)));
   const transit = crossings
     .sort((a, b) => b - a)

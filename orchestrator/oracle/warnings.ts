@@ -1,7 +1,8 @@
 // What students get wrong: valid files whose routers will not do what their author hopes.
 
 import { address, classfulNetwork, formatPrefix, lengthOf, prefix } from '../../router-image/rip/address.ts';
-import type { Link, Network } from '../topology/model.ts';
+import { groupBy } from '../group-by.ts';
+import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
 import { keyringOf, receiveOf, sendOf, timersOf } from '../topology/settings.ts';
 import { count, enumerate, formatDuration } from '../words.ts';
@@ -10,8 +11,7 @@ import type { Outcome } from './right-tables.ts';
 
 export function warningsFor(network: Network, outcome: Outcome): string[] {
   const speakers = [...speakersOf(network).values()].flat();
-  const onLink = new Map<Link, Speaker[]>();
-  for (const speaker of speakers) if (!onLink.get(speaker.link)?.push(speaker)) onLink.set(speaker.link, [speaker]);
+  const onLink = groupBy(speakers, ({ link }) => link);
   const pairs = [...onLink.values()].flatMap((all) =>
     all.flatMap((speaker) => all.filter((other) => other !== speaker).map((listener) => ({ speaker, listener }))),
   );

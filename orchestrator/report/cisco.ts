@@ -10,6 +10,7 @@ import {
   prefix as toPrefix,
 } from '../../router-image/rip/address.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
+import { groupBy } from '../group-by.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
 import { inAddressOrder } from './routes.ts';
@@ -29,13 +30,11 @@ export function showIpRoute(network: Network, router: string, routes: readonly R
   const gateway = routes.find(({ prefix }) => prefix === DEFAULT)?.nextHops[0]?.address;
   const lastResort = `Gateway of last resort is ${gateway ? `${gateway} to network 0.0.0.0` : 'not set'}`;
 
-  const groups = new Map<string, Row[]>();
-  for (const row of rows) {
+  const groups = groupBy(rows, (row) => {
     const own = toPrefix(row.prefix);
     const classful = classfulNetwork(networkOf(own));
-    const key = covers(classful, own) ? formatPrefix(classful) : row.prefix;
-    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
-  }
+    return covers(classful, own) ? formatPrefix(classful) : row.prefix;
+  });
   return [
     `${router}#show ip route`,
     CODES,

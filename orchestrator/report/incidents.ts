@@ -1,6 +1,7 @@
 // What happened on the way to convergence, for a reader.
 
 import { INFINITY } from '../../router-image/rip/packet.ts';
+import { groupBy } from '../group-by.ts';
 import type { Count, Incident, JourneyReport } from '../scenario/result.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
@@ -18,8 +19,7 @@ interface Item {
 export function describeJourney(network: Network, report: Partial<JourneyReport>, { yellow }: Colours): string[] {
   const { loops = [], blackHoles = [], countsToInfinity = [] } = report;
   const lines = <T extends Item>(kind: string, items: T[], ending: (group: T[]) => string): string[] => {
-    const groups = new Map<string, T[]>();
-    for (const item of items) if (!groups.get(item.where)?.push(item)) groups.set(item.where, [item]);
+    const groups = groupBy(items, ({ where }) => where);
     const told = [...groups]
       .slice(0, LINES_OF_A_KIND)
       .map(([where, group]) => `${yellow(kind)} ${where}, to ${destinations(network, group)}: ${ending(group)}`);

@@ -1,6 +1,7 @@
 import type { Timers } from '../../router-image/rip/config.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
 import { peerOf } from '../fabric/daemons/peers.ts';
+import { groupBy } from '../group-by.ts';
 import type { Lab } from '../runtime/lab.ts';
 import type { Converge, Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
@@ -129,12 +130,7 @@ async function settle(lab: Lab, watch: Watch, deadline: number, hold: number): P
 }
 
 function missedDeadline(network: Network, limit: string, failures: readonly Failure[]): Failure[] {
-  const byRouter = new Map<string, Failure[]>();
-  for (const failure of failures) {
-    const own = byRouter.get(failure.router ?? '') ?? [];
-    byRouter.set(failure.router ?? '', own);
-    own.push(failure);
-  }
+  const byRouter = groupBy(failures, ({ router = '' }) => router);
   const routers = [...byRouter.keys()].map((name) => {
     const peer = peerOf(indexOf(network).router(name));
     return peer ? `${name} (${peer.title})` : name;

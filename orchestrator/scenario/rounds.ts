@@ -1,7 +1,7 @@
 // Convergence where routers have `updates: manual`, and so must be told to send.
 
 import type { Lab } from '../runtime/lab.ts';
-import { qualityOf, runsRip } from '../topology/network.ts';
+import { isLossy, runsRip } from '../topology/network.ts';
 import { timersOf } from '../topology/settings.ts';
 import { Tables } from './tables.ts';
 import type { Watch } from './watch.ts';
@@ -23,9 +23,7 @@ export async function sendInRounds(lab: Lab, watch: Watch, deadline: number): Pr
   const manual = running.filter(({ rip }) => rip.updates === 'manual');
   if (manual.length === 0) return undefined;
   const isMixed = manual.length < running.length;
-  const isLossy = lab.network.links.some((link) =>
-    link.ends.some((end) => (qualityOf({ link, end }).loss ?? 0) % 100 > 0),
-  );
+  const mostIdle = IDLE_ROUNDS[isLossy(lab.network) ? 'lossy' : 'sound'];
   const pause = isMixed ? Math.min(...running.map(({ rip }) => timersOf(rip).update)) : 0;
   // Where more than one outcome is right, the rounds go on until one changes nothing.
   const mustRest = watch.startJudging().open !== undefined && !isMixed;
@@ -36,8 +34,7 @@ export async function sendInRounds(lab: Lab, watch: Watch, deadline: number): Pr
 
   let rounds = 0;
   for (let idle = 0; !(await isOver(idle)); rounds++) {
-    if (!isMixed && (idle >= IDLE_ROUNDS[isLossy ? 'lossy' : 'sound'] || rounds >= MOST_ROUNDS))
-      return { rounds, isStuck: true };
+    if (!isMixed && (idle >= mostIdle || rounds >= MOST_ROUNDS)) return { rounds, isStuck: true };
     const changes = watch.routeChanges;
     for (const { name } of manual) await lab.send({ router: name });
     // The other routers go by the clock, so a round takes an update interval.

@@ -124,6 +124,10 @@ export const withMask = (address: string, subnet: string): string => address + s
 export const attachments = ({ links }: Network): Attachment[] =>
   links.flatMap((link) => link.ends.map((end) => ({ link, end })));
 
+/** Whether any end loses some of what it sends, but not all. */
+export const isLossy = (network: Network): boolean =>
+  attachments(network).some((each) => (qualityOf(each).loss ?? 0) % 100 > 0);
+
 /** A route that no daemon installs. Without `via` it discards. */
 export interface FixedRoute {
   prefix: string;

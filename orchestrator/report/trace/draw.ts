@@ -4,6 +4,7 @@ import type { RouteReport } from '../../../router-image/daemon/observed-engine.t
 import { formatPrefix, prefix as toPrefix } from '../../../router-image/rip/address.ts';
 import { destinationOf } from '../../../router-image/rip/entry.ts';
 import { decodePacket, FAMILY_IP, INFINITY } from '../../../router-image/rip/packet.ts';
+import { groupBy } from '../../group-by.ts';
 import type { Network } from '../../topology/model.ts';
 import { indexOf } from '../../topology/network.ts';
 import { enumerate, formatClock } from '../../words.ts';
@@ -40,9 +41,7 @@ const hopsOf = (metric: number): string => (metric >= INFINITY ? 'inf' : String(
 
 /** One line for each set of neighbours that are told the same. */
 function drawUpdates(network: Network, messages: readonly SentEvent[], style: Style): string[] {
-  const bySource = new Map<string, SentEvent[]>();
-  for (const message of messages)
-    if (!bySource.get(message.source)?.push(message)) bySource.set(message.source, [message]);
+  const bySource = groupBy(messages, ({ source }) => source);
 
   const audiences = new Map<string, string[]>();
   for (const [source, own] of bySource) {

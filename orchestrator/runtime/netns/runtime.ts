@@ -9,6 +9,7 @@ import { dial } from '../../../router-image/shared/socket.ts';
 import { MachineError } from '../../errors.ts';
 import { peerOf } from '../../fabric/daemons/peers.ts';
 import { signal as sendSignal } from '../../fabric/processes.ts';
+import { sysctlPath } from '../../fabric/sysctls.ts';
 import { packageFile } from '../../package-files.ts';
 import { readIfThere } from '../../read-if-there.ts';
 import { enumerate } from '../../words.ts';
@@ -46,7 +47,7 @@ export const netns: RealRuntime = {
   },
 
   launch(label, { routers }) {
-    for (const peer of routers.flatMap((router) => peerOf(router) ?? [])) checkInstalled(peer);
+    for (const peer of new Set(routers.map(peerOf))) if (peer) checkInstalled(peer);
     const agent = [
       process.execPath,
       packageFile('dist', ASSETS.agent),
@@ -115,7 +116,7 @@ export const netns: RealRuntime = {
 };
 
 function wayOut(): string {
-  const setting = (name: string): string | undefined => readIfThere(`/proc/sys/${name.replaceAll('.', '/')}`)?.trim();
+  const setting = (name: string): string | undefined => readIfThere(sysctlPath(name))?.trim();
   const barriers = [
     ['kernel.apparmor_restrict_unprivileged_userns', '1', '0'],
     ['kernel.unprivileged_userns_clone', '0', '1'],
