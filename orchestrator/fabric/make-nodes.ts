@@ -2,6 +2,7 @@
 
 import { spawn } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
+import { availableParallelism, constants, getPriority, setPriority } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
@@ -24,8 +25,18 @@ export async function makeNodes(runtime: RuntimeName, network: Network): Promise
   const { nodeNames, routers } = indexOf(network);
   await Promise.allSettled(Object.entries(OPTIONAL_SYSCTLS).map(([key, value]) => writeFile(sysctlPath(key), value)));
   if (runtime === 'docker') return findContainers(nodeNames);
-  return pMap(nodeNames, (name) => unshareNode(name, routers.has(name)), { concurrency: 16 });
+  const nodes = await pMap(nodeNames, (name) => unshareNode(name, routers.has(name)), { concurrency: 16 });
+  const niceness = Math.min(getPriority() + nicenessFor(routers.size), constants.priority.PRIORITY_LOW);
+  for (const { pid } of nodes) setPriority(pid, niceness);
+  return nodes;
 }
+
+/**
+ * Hundreds of busy daemons would starve the agent and its `ip monitor`, which would then stamp events late or lose
+ * them. So the routers together weigh no more than a few processes a core. Each step of niceness weighs a fifth less.
+ */
+const nicenessFor = (routers: number): number =>
+  Math.max(0, Math.ceil(Math.log(routers / (4 * availableParallelism())) / Math.log(1.25)));
 
 async function unshareNode(name: string, forwards: boolean): Promise<FabricNode> {
   const write = ([key, value]: [string, string]): string => `echo ${value} >${sysctlPath(key)}`;

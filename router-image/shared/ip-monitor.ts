@@ -27,17 +27,32 @@ export async function startMonitor(
   listener: MonitorListener,
 ): Promise<() => void> {
   const args = ['-oneline', '-rcvbuf', String(RECEIVE_BUFFER), ...options, 'monitor', ...objects];
-  const child = spawn('ip', args, { env: { ...process.env, LC_ALL: 'C', TZ: 'UTC' } });
-  await once(child, 'spawn').catch(() => {
-    throw new Error('cannot run `ip`; install iproute2');
-  });
-  onLines(child.stdout, (line) => listener.onLine(line));
-  onLines(child.stderr, (line) => {
-    if (line.includes('No buffer space')) listener.onOverflow();
-  });
-  while (!isSubscribed(child)) await new Promise((resolve) => setTimeout(resolve, 2));
-  child.once('exit', () => listener.onExit());
-  return () => child.removeAllListeners('exit').kill();
+  let current: ChildProcessWithoutNullStreams | undefined;
+  const stop = (): void => {
+    current?.kill();
+    current = undefined;
+  };
+  const start = async (): Promise<void> => {
+    const child = (current = spawn('ip', args, { env: { ...process.env, LC_ALL: 'C', TZ: 'UTC' } }));
+    await once(child, 'spawn').catch(() => {
+      throw new Error('cannot run `ip`; install iproute2');
+    });
+    onLines(child.stdout, (line) => child === current && listener.onLine(line));
+    onLines(child.stderr, (line) => child === current && line.includes('No buffer space') && restart());
+    while (child === current && !isSubscribed(child)) await new Promise((resolve) => setTimeout(resolve, 2));
+    child.once('exit', () => child === current && listener.onExit());
+  };
+  // The kernel tells of an overflow first, then hands over the stale events, and drops more unannounced until all are
+  // read. Only a new socket is sure to agree with what is read afresh.
+  const restart = (): void => {
+    stop();
+    start().then(
+      () => current && listener.onOverflow(),
+      () => listener.onExit(),
+    );
+  };
+  await start();
+  return stop;
 }
 
 /** A process's first netlink socket is listed under its PID, with the groups that it has joined. */

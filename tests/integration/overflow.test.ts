@@ -1,0 +1,35 @@
+import { execa } from 'execa';
+import { chooseRuntime, newLabel } from '../../orchestrator/runtime/runtimes.ts';
+import { Runner } from '../../orchestrator/scenario/runner.ts';
+import { eventually, uniqueName } from '../support/cli.ts';
+import { namespaceOf, processesIn } from '../support/host.ts';
+import { needs } from '../support/needs.ts';
+import { topology } from '../support/topology.ts';
+
+needs('netns')('after a burst that overflows its monitor, a lab still knows what the kernel has', async (t) => {
+  const name = uniqueName();
+  const loaded = topology(`routers: [${name}]`);
+  const label = newLabel({ name, runtime: 'netns', seed: 1, speed: 1 }, 1);
+  const lab = await (await chooseRuntime('netns')).create(label, loaded, { progress: () => undefined });
+  t.teardown(() => lab.close());
+  const runner = new Runner(lab);
+  await runner.runScenario(name, loaded.scenario);
+
+  const inLab = (word) => processesIn(namespaceOf(name)).find(({ command }) => command.includes(word)).pid;
+  const [monitor, node] = [inLab('all-nsid'), inLab(name)];
+  const prefixes = Array.from({ length: 20_000 }, (_, at) => `30.${at >> 8}.${at & 255}.0/24`);
+  const input = [
+    ...prefixes.map((prefix) => `route add blackhole ${prefix}`),
+    ...prefixes.map((prefix) => `route delete ${prefix}`),
+    'route add blackhole 40.0.0.0/8\n',
+  ].join('\n');
+  const asOwner = process.getuid() === 0 ? [] : ['--user', '--preserve-credentials'];
+  process.kill(monitor, 'SIGSTOP');
+  await execa('nsenter', ['--target', node, ...asOwner, '--net', 'ip', '-batch', '-'], { input });
+  process.kill(monitor, 'SIGCONT');
+
+  const known = () => [...(runner.watch.tables.forwarding.get(name)?.keys() ?? [])];
+  await eventually(() => known().includes('40.0.0.0/8'), 'the last route');
+  await lab.read();
+  t.deepEqual(known(), ['40.0.0.0/8']);
+});
