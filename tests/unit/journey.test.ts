@@ -47,6 +47,24 @@ test('the bouncing effect is a count that a real path ends', async (t) => {
   t.like(to(C, lastConverge(await simulate(example('bouncing'))).countsToInfinity), [{ toMetric: 15 }]);
 });
 
+test('a metric that climbs to 16 as the neighbours of a dead router time out in turn is no count', async (t) => {
+  // Each neighbour is cut off from the hub a little later than the one before, and is further from `a`.
+  const text = `
+defaults: { rip: { profile: fast } }
+routers: [hub, a, b, c, d, e]
+links: [hub -- b, hub -- c, hub -- d, hub -- e, a -- b, { ends: [a, c], cost: 4 }, { ends: [a, d], cost: 8 }, { ends: [a, e], cost: 12 }]
+scenario: [converge, cut: hub -- b, wait: 40s, cut: hub -- c, wait: 40s, cut: hub -- d, wait: 40s, cut: hub -- e, converge]`;
+  const metrics = new Set();
+  const onEvent = ({ type, router, prefix, route, time }) =>
+    type === 'route' && router === 'a' && prefix === A && time > 1000 && metrics.add(route?.metric);
+  const { countsToInfinity } = lastConverge(await simulate(text, { onEvent }));
+  t.deepEqual(
+    [...metrics].sort((x, y) => x - y),
+    [6, 10, 14, 16],
+  );
+  t.deepEqual(countsToInfinity, []);
+});
+
 test('an orderly repair has no loop and no count, and a cold start no black hole', async (t) => {
   const { steps } = await simulate(example('demo'));
   t.deepEqual([steps[0].blackHoles, steps[2].loops, steps[2].countsToInfinity], [[], [], []]);

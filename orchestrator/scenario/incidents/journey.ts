@@ -14,7 +14,7 @@ export class Journey {
   private readonly destinations = new Destinations();
   private readonly loops = new LoopTracker();
   private readonly blackHoles: BlackHoleTracker;
-  private readonly counts = new CountTracker();
+  private readonly counts: CountTracker;
   private forwarding: Forwarding;
   private totals = { changes: 0, messages: 0, bytes: 0 };
 
@@ -24,14 +24,15 @@ export class Journey {
     shouldReach: (router: string, prefix: string) => boolean,
   ) {
     this.forwarding = new Forwarding(network, tables.forwarding);
+    this.counts = new CountTracker(tables, (address) => indexOf(this.forwarding.network).ownerOf(address));
     this.blackHoles = new BlackHoleTracker(shouldReach);
     for (const { subnet } of network.links) this.destinations.get(subnet);
     for (const table of tables.forwarding.values()) for (const prefix of table.keys()) this.destinations.get(prefix);
   }
 
   /** Call it before the tables have the event. */
-  observeRoute({ router, prefix, route }: Extract<LabEvent, { type: 'route' }>): void {
-    if (route) this.counts.observe(router, prefix, this.tables.routes.get(router)?.get(prefix)?.metric, route.metric);
+  observeRoute({ router, route }: Extract<LabEvent, { type: 'route' }>): void {
+    if (route) this.counts.observe(router, route);
   }
 
   observeForwarding({ node, prefix, nextHops, time }: Extract<LabEvent, { type: 'forwarding' }>): void {
