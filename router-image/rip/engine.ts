@@ -140,7 +140,7 @@ export class Engine {
       else {
         this.ports.delete(address);
         this.table.dropPathsThrough(port.link, now);
-        if (this.config.profile === 'fast') this.context.flaps.noteFailure(address, now);
+        if (this.config.profile === 'fast') this.context.flaps.noteFailure(address, this.config.timers, now);
       }
     }
     for (const [link, settings] of wanted) {

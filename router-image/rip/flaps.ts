@@ -1,31 +1,34 @@
 import type { Address } from './address.ts';
+import type { Timers } from './config.ts';
 
-/** A link may fail twice in this time and have its news spread at once. */
-const CALM = 10_000;
+/** A link may fail this often within the calm time, and have its news spread at once. */
 const FREE_FAILURES = 2;
-/** RFC 2453's longest wait between triggered updates. */
-const LONGEST_QUIET = 5000;
+
+/** 10 s at the usual timers. */
+export const calmTime = ({ update }: Timers): number => update / 3;
+/** At the usual timers, RFC 2453's longest wait between triggered updates. */
+const longestQuiet = ({ update }: Timers): number => update / 6;
 
 /** Slows the triggered updates of `profile: fast` while one of the router's own links flaps. */
 export class Flaps {
-  private readonly failures = new Map<Address, { count: number; at: number }>();
+  private readonly failures = new Map<Address, { count: number; until: number }>();
 
-  noteFailure(link: Address, now: number): void {
-    this.failures.set(link, { count: this.recent(link, now) + 1, at: now });
+  noteFailure(link: Address, timers: Timers, now: number): void {
+    this.failures.set(link, { count: this.recent(link, now) + 1, until: now + calmTime(timers) });
   }
 
   /** The quiet time grows fourfold with each further failure. */
-  stretch(quiet: number, now: number): number {
+  stretch(quiet: number, timers: Timers, now: number): number {
     let worst = 0;
     for (const link of this.failures.keys()) worst = Math.max(worst, this.recent(link, now));
     return worst > FREE_FAILURES
-      ? Math.max(quiet, Math.min(Math.max(quiet, 1) * 4 ** (worst - FREE_FAILURES), LONGEST_QUIET))
+      ? Math.max(quiet, Math.min(Math.max(quiet, 1) * 4 ** (worst - FREE_FAILURES), longestQuiet(timers)))
       : quiet;
   }
 
   private recent(link: Address, now: number): number {
-    const { count = 0, at = -Infinity } = this.failures.get(link) ?? {};
-    if (now - at < CALM) return count;
+    const { count = 0, until = -Infinity } = this.failures.get(link) ?? {};
+    if (now < until) return count;
     this.failures.delete(link);
     return 0;
   }

@@ -103,7 +103,8 @@ export class PeriodicPort extends Port {
     this.outbox.amend(changes);
     this.outbox.post(this.letter('triggered', () => changes));
     this.context.counters.of(this.link).triggeredUpdates++;
-    this.quietUntil = now + this.context.flaps.stretch(this.between(...this.settings.router.timers.triggered), now);
+    const { timers } = this.settings.router;
+    this.quietUntil = now + this.context.flaps.stretch(this.between(...timers.triggered), timers, now);
   }
 
   private letter(reason: SendReason, compose: Letter['compose']): Letter {
