@@ -20,11 +20,14 @@ import { makeNodes } from './make-nodes.ts';
 import { type FabricNode, Ip } from './node.ts';
 import { ping } from './ping.ts';
 import { FabricRouter } from './router.ts';
+import { ipInEach } from './run.ts';
 import { shape } from './shaper.ts';
 import { startTap } from './tap.ts';
 import { configureNode, Wiring } from './wiring.ts';
 
 const AT_ONCE = { concurrency: 4 * availableParallelism() };
+/** Small enough that a kernel is read soon after its daemon. */
+const LARGEST_BATCH = 10;
 
 export class Fabric {
   readonly clock: LabClock;
@@ -63,7 +66,8 @@ export class Fabric {
       undefined,
       network.links.flatMap((link) => this.wiring.makeLink(link)),
     );
-    await pMap(nodes, (node) => Ip.run(node, configureNode(network, node.name)), AT_ONCE);
+    const outcomes = await inBatches(nodes, (some) => ipInEach(some, ({ name }) => configureNode(network, name)));
+    for (const outcome of outcomes) if (outcome instanceof Error) throw outcome;
     await pMap(attachments(network), (attachment) => this.reshape(attachment), AT_ONCE);
     await pMap(network.routers.filter(runsRip), ({ name }) => this.launch(name, network), AT_ONCE);
   }
@@ -90,20 +94,20 @@ export class Fabric {
   }
 
   read(): Promise<NodeReading[]> {
-    return pMap(
-      this.nodes.values(),
-      async (node) => {
-        const router = indexOf(this.network).routers.get(node.name);
-        const daemon = router && runsRip(router) ? await this.router(node.name).read() : undefined;
+    return inBatches([...this.nodes.values()], async (nodes) => {
+      const daemons = await pMap(nodes, async ({ name }) => {
+        const router = indexOf(this.network).routers.get(name);
+        return router && runsRip(router) ? this.router(name).read() : undefined;
+      });
+      const kernels = await readForwarding(nodes);
+      return nodes.map(({ name }, at) => {
+        const [daemon, kernel = []] = [daemons[at], kernels[at]];
         // A node that is gone has no table, and its daemon's silence says why.
-        const forwarding = await readForwarding(node).catch((error: unknown) => {
-          if (daemon?.silence === undefined) throw error;
-          return [];
-        });
-        return { node: node.name, routes: plainTable(this.network, node.name), ...daemon, forwarding };
-      },
-      AT_ONCE,
-    );
+        if (kernel instanceof Error && daemon?.silence === undefined) throw kernel;
+        const forwarding = kernel instanceof Error ? [] : kernel;
+        return { node: name, routes: plainTable(this.network, name), ...daemon, forwarding };
+      });
+    });
   }
 
   ping(from: string, address: string): Promise<boolean> {
@@ -167,6 +171,12 @@ export class Fabric {
     this.deliveries?.observe(event);
     this.publish(event);
   };
+}
+
+async function inBatches<T>(nodes: readonly FabricNode[], work: (some: FabricNode[]) => Promise<T[]>): Promise<T[]> {
+  const size = Math.min(LARGEST_BATCH, Math.ceil(nodes.length / availableParallelism()));
+  const batches = nodes.flatMap((_, at) => (at % size === 0 ? [nodes.slice(at, at + size)] : []));
+  return (await pMap(batches, work, AT_ONCE)).flat();
 }
 
 function missing(name: string): never {

@@ -7,7 +7,7 @@ import { parseLinkLine, startMonitor } from '../../router-image/shared/ip-monito
 import { fromWallClock } from './clock.ts';
 import { type KernelRoute, KernelTable, parseRouteLine } from './kernel-table.ts';
 import { type FabricNode, Ip } from './node.ts';
-import { runIn } from './run.ts';
+import { ipInEach } from './run.ts';
 
 export interface KernelListener {
   subnetOf(node: string, device: string): string | undefined;
@@ -87,21 +87,26 @@ export class KernelWatcher {
       this.rereadIsDue = false;
       for (const watched of this.watched) {
         const newer = (watched.newer = new Set());
-        await listRoutes(watched.node).then((routes) => watched.table.reconcile(routes, newer, monotonicNow()), ignore);
+        const [routes] = await listRoutes([watched.node]);
+        if (Array.isArray(routes)) watched.table.reconcile(routes, newer, monotonicNow());
         watched.newer = undefined;
       }
     });
   }
 }
 
-async function listRoutes(node: FabricNode): Promise<KernelRoute[]> {
-  const listing = await runIn(node, ['ip', '-4', '-oneline', 'route', 'show']);
-  return listing.split('\n').flatMap((line) => parseRouteLine(line) ?? []);
+async function listRoutes(nodes: readonly FabricNode[]): Promise<(KernelRoute[] | Error)[]> {
+  return (await ipInEach(nodes, () => ['route show'])).map((listing) =>
+    listing instanceof Error ? listing : listing.split('\n').flatMap((line) => parseRouteLine(line) ?? []),
+  );
 }
 
-/** Asks the kernel itself, not our copy. */
-export async function readForwarding(node: FabricNode): Promise<[string, string[]][]> {
-  const table = new KernelTable(ignore);
-  table.reconcile(await listRoutes(node), new Set(), 0);
-  return table.forwarding();
+/** Asks the kernels themselves, not our copies. */
+export async function readForwarding(nodes: readonly FabricNode[]): Promise<([string, string[]][] | Error)[]> {
+  return (await listRoutes(nodes)).map((routes) => {
+    if (routes instanceof Error) return routes;
+    const table = new KernelTable(ignore);
+    table.reconcile(routes, new Set(), 0);
+    return table.forwarding();
+  });
 }

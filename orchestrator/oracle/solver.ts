@@ -193,10 +193,13 @@ export class Solver {
       const onThisLink = this.nextHopOn(speaker, holding);
       if (onThisLink !== undefined && holding.source === 'rip' && policy.splitsHorizon) continue;
 
-      const { summarised } = this.destination(sentAs);
-      if (sentAs !== prefix) summarised.set(speaker, Math.min(metric, summarised.get(speaker) ?? UNREACHABLE));
-      // A route that goes back out where it came in names its real next hop (RFC 2453 §4.4).
-      else tell(speaker, metric, policy.namesNextHops && !policy.summaries.includes(prefix) ? onThisLink : undefined);
+      if (sentAs === prefix) {
+        // A route that goes back out where it came in names its real next hop (RFC 2453 §4.4).
+        tell(speaker, metric, policy.namesNextHops && !policy.summaries.includes(prefix) ? onThisLink : undefined);
+      } else {
+        const { summarised } = this.destination(sentAs);
+        summarised.set(speaker, Math.min(metric, summarised.get(speaker) ?? UNREACHABLE));
+      }
     }
   }
 

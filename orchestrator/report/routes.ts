@@ -1,7 +1,7 @@
 // Routing tables, for a reader and as JSON.
 
 import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
-import { prefix as toPrefix } from '../../router-image/rip/address.ts';
+import { comparePrefixes, prefix as toPrefix } from '../../router-image/rip/address.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
 import { kernelFailure, silenceOf } from '../scenario/judge.ts';
 import type { Tables } from '../scenario/tables.ts';
@@ -15,7 +15,7 @@ export interface RouteJson extends Omit<RouteReport, 'nextHops'> {
 
 export function inAddressOrder<T extends { prefix: string }>(routes: Iterable<T>): T[] {
   const keyed = [...routes].map((route) => ({ route, key: toPrefix(route.prefix) }));
-  return keyed.sort((a, b) => a.key - b.key).map(({ route }) => route);
+  return keyed.sort((a, b) => comparePrefixes(a.key, b.key)).map(({ route }) => route);
 }
 
 export const routesOf = (tables: Tables, router: string): RouteReport[] =>

@@ -11,18 +11,29 @@ export interface InterfaceAddress {
 }
 
 export const HOST_LENGTH = 32;
-const LENGTHS = 64;
+const SHIFT = 2 ** 31;
 const MOST_REMEMBERED = 2 ** 14;
 const OCTET = '(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)';
 const DOTTED_QUAD = new RegExp(`^${OCTET}\\.${OCTET}\\.${OCTET}\\.${OCTET}$`);
 
 export const toAddress = (bits: number): Address => (bits >>> 0) as Address;
 export const maskOf = (length: number): Address => toAddress(length === 0 ? 0 : -1 << (HOST_LENGTH - length));
-export const toPrefix = (address: Address, length: number): Prefix =>
-  (toAddress(address & maskOf(length)) * LENGTHS + length) as Prefix;
 
-export const networkOf = (prefix: Prefix): Address => toAddress(prefix / LENGTHS);
-export const lengthOf = (prefix: Prefix): number => prefix & (LENGTHS - 1);
+/**
+ * A prefix is 33 bits: its own, a one, and then zeros. Shifted down, those below 128.0.0.0 are small integers to V8,
+ * which it neither allocates nor is slow to hash.
+ */
+export const toPrefix = (address: Address, length: number): Prefix =>
+  (2 * toAddress(address & maskOf(length)) + toAddress(~maskOf(length)) + 1 - SHIFT) as Prefix;
+
+export function lengthOf(prefix: Prefix): number {
+  const bits = prefix ^ SHIFT;
+  return bits === 0 ? 0 : Math.clz32(bits & -bits) + 1;
+}
+
+export const networkOf = (prefix: Prefix): Address => toAddress(((prefix + SHIFT) / 2) & maskOf(lengthOf(prefix)));
+export const comparePrefixes = (a: Prefix, b: Prefix): number =>
+  networkOf(a) - networkOf(b) || lengthOf(a) - lengthOf(b);
 export const lastAddressOf = (prefix: Prefix): Address => toAddress(networkOf(prefix) | ~maskOf(lengthOf(prefix)));
 
 export const UNSPECIFIED = toAddress(0);

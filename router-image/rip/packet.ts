@@ -89,7 +89,8 @@ export const roomIn = (packet: Pick<Packet, 'update' | 'authentication'>): numbe
 
 export function encodePacket(packet: Packet): Buffer {
   const { command, version, update, authentication, entries } = packet;
-  const bytes = Buffer.alloc(overhead(packet) + entries.length * ENTRY_BYTES);
+  // From Node's pool, since memory of its own costs a packet more than encoding it does.
+  const bytes = Buffer.allocUnsafe(overhead(packet) + entries.length * ENTRY_BYTES).fill(0);
   bytes.writeUInt8(COMMANDS[command], 0);
   bytes.writeUInt8(version, 1);
   let at = HEADER_BYTES;

@@ -182,7 +182,7 @@ async function stopwatchErrors(lab) {
 export async function scale() {
   const measure = (size) =>
     withLab(
-      `${shape('random', size)}scenario: [converge: 2m, wait: 1s, down: r1 -- r2, converge: 1m]`,
+      `${shape('random', size)}scenario: [converge: 3m, wait: 1s, down: r1 -- r2, converge: 3m]`,
       {},
       async (run, lab, runner) => {
         const [start, repair] = await run();

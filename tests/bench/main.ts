@@ -11,6 +11,9 @@ import { sim, startUp } from './tool.ts';
 const BENCHMARKS = { repairs, coldStart, loops, largeTables, netnsLab, dockerLab, memory, scale, sim, startUp };
 const PAGE = 'docs/performance.md';
 
+// A lab's processes never get it, and it would add a third to the start of every Node process that they are compared with.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const chosen = process.argv.slice(2);
 const { findings } = await diagnose();
 const peers = findings.filter(({ subject }) => ['docker', 'frr', 'bird'].includes(subject));

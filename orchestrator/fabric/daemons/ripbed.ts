@@ -13,7 +13,9 @@ import { NODE_DIRECTORY } from '../node.ts';
 import type { Adapter } from './adapter.ts';
 
 /** With many routers on few cores, V8's helper threads and large nursery cost more than they save. */
-const NODE_FLAGS = ['--single-threaded', '--v8-pool-size=1', '--max-semi-space-size=1'];
+const NODE_FLAGS = ['--v8-pool-size=1', '--max-semi-space-size=1'];
+/** So does its optimiser in a lab of this many: each daemon would compile for itself what it runs for a moment. */
+const CROWD = 16;
 
 export const launchRipbed: Adapter = async ({ node, network, router, seed, speed, runtime, emit }) => {
   // Only Docker keeps what a daemon prints.
@@ -24,7 +26,8 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
   };
   writeConfig(network);
   const options = ['--config', `${NODE_DIRECTORY}/ripd.json`, '--paused', '--seed', String(seed)];
-  const daemon = new DaemonProcess(node, [process.execPath, ...NODE_FLAGS, besideAgent(ASSETS.daemon), ...options]);
+  const flags = [...NODE_FLAGS, ...(network.routers.length >= CROWD ? ['--no-opt'] : [])];
+  const daemon = new DaemonProcess(node, [process.execPath, ...flags, besideAgent(ASSETS.daemon), ...options]);
   await daemon.announces(PAUSED_NOTICE);
 
   const control = new RpcClient<ControlApi, RouterEvent>(await dial(node.path('ripd.sock')));
