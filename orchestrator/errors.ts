@@ -31,7 +31,10 @@ export class LabError extends RipbedError {
 
 /** Ctrl-C, or a like signal. */
 export class Interrupted extends Error {
-  constructor(readonly signal: NodeJS.Signals) {
+  constructor(
+    readonly signal: NodeJS.Signals,
+    readonly aftermath = 'The lab has been removed.',
+  ) {
     super(`interrupted by ${signal}`);
   }
 }

@@ -18,7 +18,12 @@ await Promise.all([
   build({ ...common, entryPoints: ['orchestrator/fabric/agent.ts'], outfile: `dist/${ASSETS.agent}`, format: 'cjs' }),
   build({
     ...common,
-    entryPoints: { ripbed: 'orchestrator/cli/main.ts', reaper: 'orchestrator/runtime/docker/reaper.ts' },
+    entryPoints: {
+      ripbed: 'orchestrator/cli/main.ts',
+      index: 'orchestrator/library/index.ts',
+      reaper: 'orchestrator/runtime/docker/reaper.ts',
+      'sweep-worker': 'orchestrator/experiment/worker.ts',
+    },
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
     format: 'esm',
@@ -32,3 +37,5 @@ await Promise.all([
   }),
 ]);
 copyFileSync(`router-image/${ASSETS.node}`, `dist/${ASSETS.node}`);
+// It holds nothing but declarations.
+copyFileSync('orchestrator/library/api.ts', 'dist/index.d.ts');

@@ -11,7 +11,6 @@ import type { Lab } from '../orchestrator/runtime/lab.ts';
 import type { Runtime } from '../orchestrator/runtime/runtime.ts';
 import { chooseRuntime } from '../orchestrator/runtime/runtimes.ts';
 import { readTables } from '../orchestrator/scenario/reading.ts';
-import { Runner } from '../orchestrator/scenario/runner.ts';
 import { formatDuration } from '../orchestrator/words.ts';
 
 const FILE = 'topologies/demo.yml';
@@ -34,9 +33,13 @@ async function run(runtime: Runtime, profile: 'rfc' | 'fast', signal: AbortSigna
   out.print(['', out.colours.bold(`With profile: ${profile}`)]);
   const loaded = await loadFile(FILE, { set: [`rip.profile=${profile}`] });
   // The RFC's timers would keep us waiting.
-  const lab = await createLab(out, runtime, loaded, { speed: profile === 'rfc' ? 10 : 1, signal });
+  const { lab, runner } = await createLab(out, loaded, {
+    runtime: runtime.name,
+    speed: profile === 'rfc' ? 10 : 1,
+    signal,
+  });
   try {
-    const runner = new Runner(lab, [new StepPrinter(out)]);
+    runner.tell([new StepPrinter(out)]);
     await lab.start();
     for (const step of loaded.topology.scenario) {
       if (!(await runner.run(step)).ok) throw new LabError('the demonstration failed');

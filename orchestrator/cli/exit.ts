@@ -9,7 +9,7 @@ export function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.passed : EXIT.badInput;
   const onOwnLine = process.stderr.isTTY ? '\r\x1b[K' : '';
   if (error instanceof Interrupted) {
-    process.stderr.write(`${onOwnLine}Interrupted. The lab has been removed.\n`);
+    process.stderr.write(`${onOwnLine}Interrupted. ${error.aftermath}\n`);
     return 128 + constants.signals[error.signal];
   }
   if (error instanceof RipbedError) {

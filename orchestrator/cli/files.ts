@@ -1,13 +1,12 @@
 import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { messageOf } from '../../router-image/shared/errors.ts';
 import { InputError } from '../errors.ts';
-import { DAEMONS } from '../fabric/daemons/peers.ts';
 import { checkPeers } from '../fabric/daemons/refusals.ts';
+import { overridesFrom, runOptions } from '../library/options.ts';
 import { loadTopology } from '../topology/load.ts';
 import type { Topology } from '../topology/model.ts';
-import { parseOverrides } from '../topology/overrides.ts';
-import { printable, quote, suggest } from '../words.ts';
+import { printable } from '../words.ts';
 import { DEFAULT_FILE, type FileOptions, type StartOptions } from './options.ts';
 
 export interface LoadedFile {
@@ -21,15 +20,9 @@ class BadFiles extends InputError {
   }
 }
 
-export function checkDaemon(daemon: string | undefined): void {
-  if (daemon !== undefined && !DAEMONS.includes(daemon))
-    throw new InputError(`there is no daemon ${quote(daemon)}`, suggest(daemon, DAEMONS, 'daemons'));
-}
-
-export async function loadFile(file: string, options: FileOptions & Partial<StartOptions>): Promise<LoadedFile> {
-  const { set = [], daemon, runtime, speed = 1 } = options;
-  checkDaemon(daemon);
-  const topology = await loadTopology(file, { rip: parseOverrides(set), daemon });
+export async function loadFile(file: string, options: StartOptions): Promise<LoadedFile> {
+  const topology = await loadTopology(file, overridesFrom(options));
+  const { runtime, speed } = runOptions(topology, options);
   checkPeers(topology, runtime, speed);
   return { file, topology };
 }
@@ -51,9 +44,9 @@ export async function loadFiles(files: readonly string[], options: FileOptions):
 }
 
 /** Finds out before a run, not after it, that its output has nowhere to go. */
-export function prepareOutput(path: string, flag: string): void {
+export function prepareOutput(path: string, flag: string, inputs: readonly string[] = []): void {
   // `--junit topologies/*.yml`, with the report's name forgotten, must not overwrite a topology.
-  if (/\.ya?ml$/i.test(path))
+  if (/\.ya?ml$/i.test(path) || inputs.some((input) => resolve(input) === resolve(path)))
     throw new InputError(
       `${flag} would overwrite ${printable(path)}`,
       `Put the name of the output right after ${flag}.`,

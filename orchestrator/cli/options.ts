@@ -3,11 +3,10 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { parseDuration } from '../../router-image/shared/duration.ts';
 import { MAX_SEED } from '../../router-image/shared/random.ts';
-import { RUNTIMES, type RuntimeName } from '../runtime/lab.ts';
+import { LAB_NAME, MEND_LAB_NAME, RUNTIMES, type RuntimeName, SPEEDS } from '../runtime/lab.ts';
 import { MEND_PERCENTAGE, MEND_RATE, parsePercentage, parseRate } from '../topology/quality.ts';
 
 export const DEFAULT_FILE = 'topology.yml';
-const SPEEDS = { least: 0.01, most: 1000 };
 
 export interface FileOptions {
   set?: string[];
@@ -21,7 +20,7 @@ export interface LabOptions {
 
 export interface StartOptions extends FileOptions, LabOptions {
   seed?: number;
-  speed: number;
+  speed?: number;
 }
 
 export interface TraceOptions {
@@ -33,7 +32,7 @@ export interface OutputOptions extends TraceOptions {
   record?: string;
 }
 
-const collect = (value: string, earlier: string[] | undefined): string[] => [...(earlier ?? []), value];
+export const collect = (value: string, earlier: string[] | undefined): string[] => [...(earlier ?? []), value];
 
 export const traceOptions = (): Option[] => [
   new Option('--trace', 'show each update, and the tables that it changes'),
@@ -66,6 +65,9 @@ export const setOption = (): Option =>
 export const daemonOption = (description = 'ripbed, frr or bird, in place of the daemon of every router'): Option =>
   new Option('--daemon <name>', description);
 
+export const speedOption = (): Option =>
+  new Option('--speed <n>', 'on a real runtime, divide every RIP timer and scenario time by n').argParser(parseSpeed);
+
 export const labOptions = (): Option[] => [
   new Option('--lab <name>', 'the lab; needed only when several run'),
   runtimeOption('look only among the labs of this runtime'),
@@ -73,9 +75,7 @@ export const labOptions = (): Option[] => [
 
 export const startOptions = (): Option[] => [
   runtimeOption('default: docker if an engine answers, else netns; sim is virtual time'),
-  new Option('--speed <n>', 'on a real runtime, divide every RIP timer and scenario time by n')
-    .argParser(parseSpeed)
-    .default(1),
+  speedOption(),
   new Option('--seed <n>', "for the timers' jitter; in sim one seed is one run (default: drawn)").argParser(
     wholeNumber(0, MAX_SEED),
   ),
@@ -103,6 +103,6 @@ function parseSpeed(text: string): number {
 }
 
 function parseLabName(text: string): string {
-  if (/^[A-Za-z0-9][\w-]{0,62}$/.test(text)) return text;
-  throw new InvalidArgumentError('Use up to 63 letters, digits, "_" and "-", and start with a letter or a digit.');
+  if (LAB_NAME.test(text)) return text;
+  throw new InvalidArgumentError(MEND_LAB_NAME);
 }

@@ -3,6 +3,8 @@
 import { Command, Option } from 'commander';
 import { MAX_SEED } from '../../router-image/shared/random.ts';
 import { packageVersion } from '../package-files.ts';
+import { define, examples } from './define.ts';
+import { defineExperiments } from './define-experiments.ts';
 import {
   daemonOption,
   DEFAULT_FILE,
@@ -16,26 +18,6 @@ import {
   traceOptions,
   wholeNumber,
 } from './options.ts';
-
-interface Definition {
-  summary: string;
-  options?: Option[];
-  examples: string[];
-  load: () => Promise<(...args: never[]) => Promise<number>>;
-}
-
-const examples = (lines: readonly string[]): string =>
-  `\nExamples:\n${lines.map((line) => `  ripbed ${line}`).join('\n')}`;
-
-function define(parent: Command, usage: string, { summary, options = [], examples: lines, load }: Definition): void {
-  const command = parent.command(usage).description(summary).addHelpText('after', examples(lines));
-  for (const option of options) command.addOption(option);
-  if (usage.endsWith('<command...>'))
-    command.showHelpAfterError('If that flag is for the command, put -- before the command.');
-  command.action(async (...args: unknown[]) => {
-    process.exitCode = await (await load())(...(args as never[]));
-  });
-}
 
 export function createProgram(): Command {
   const program = new Command('ripbed')
@@ -63,6 +45,7 @@ export function createProgram(): Command {
   defineLifecycle(program);
   defineFaults(program);
   defineInspection(program);
+  defineExperiments(program);
   defineSetup(program);
   return program;
 }

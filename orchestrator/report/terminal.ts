@@ -47,6 +47,12 @@ export class Terminal {
     draw();
   }
 
+  /** Lets something else write to the same screen. The status comes back with its next frame. */
+  aside(write: () => void): void {
+    this.live?.clear();
+    write();
+  }
+
   clearStatus(): void {
     if (!this.animation) return;
     clearInterval(this.animation);

@@ -73,7 +73,10 @@ export class RealLab implements NamedLab {
       const made = (lab = new RealLab(runtime, label, network, ownership, ownership));
       signal?.throwIfAborted();
       made.signal = signal;
-      signal?.addEventListener('abort', () => made.agent.close(), { once: true });
+      const hangUp = (): void => made.agent.close();
+      signal?.addEventListener('abort', hangUp, { once: true });
+      // One signal may see many labs come and go.
+      void made.agent.closed.then(() => signal?.removeEventListener('abort', hangUp));
       await lab.require([
         ...shapingNeeded(network.links, scenario),
         ...(network.routers.some(peerOf) ? ['capture' as const] : []),

@@ -20,15 +20,23 @@ export interface RunListener {
 /** Carries out steps in a lab. Make it before the lab starts, or else call `watch.catchUp`. */
 export class Runner {
   readonly watch: Watch;
+  private readonly listeners: RunListener[] = [];
   private isBroken = false;
 
   constructor(
     private readonly lab: Lab,
-    private readonly listeners: readonly RunListener[] = [],
+    listeners: readonly RunListener[] = [],
   ) {
     this.watch = new Watch(lab);
+    this.tell(listeners);
+  }
+
+  /** Of all that happens from now on. */
+  tell(listeners: readonly RunListener[]): this {
+    this.listeners.push(...listeners);
     for (const listener of listeners)
-      if (listener.onEvent) lab.subscribe((event) => listener.onEvent?.(event, lab.network));
+      if (listener.onEvent) this.lab.subscribe((event) => listener.onEvent?.(event, this.lab.network));
+    return this;
   }
 
   /** Starts the lab, and runs all the steps. */

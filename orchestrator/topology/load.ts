@@ -3,11 +3,13 @@
 import { createReadStream } from 'node:fs';
 import { parse } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { stringify } from 'yaml';
 import { codeOf, messageOf } from '../../router-image/shared/errors.ts';
 import { InputError } from '../errors.ts';
 import { printable } from '../words.ts';
 import { LIMITS } from './limits.ts';
-import type { Host, Link, Network, Topology } from './model.ts';
+import type { Host, Link, Network, Step, Topology } from './model.ts';
+import { withoutPlace } from './problem.ts';
 import { AddressPlan } from './resolve/address-plan.ts';
 import { LinkResolver } from './resolve/links.ts';
 import { type Nodes, resolveNodes } from './resolve/routers.ts';
@@ -19,18 +21,20 @@ import { decodeText } from './yaml/decode.ts';
 import { Source } from './yaml/source.ts';
 import { validate } from './yaml/validate.ts';
 
-export interface LoadOptions {
+export interface Overrides {
   /** Replaces these settings on every router. */
   rip?: RouterSettings;
   /** Replaces the daemon of every router that has one. */
   daemon?: string;
 }
 
-export async function loadTopology(file: string, options: LoadOptions = {}): Promise<Topology> {
-  return parseTopology(decodeText(await readBounded(file)), file, options);
+export const readTopologyText = async (file: string): Promise<string> => decodeText(await readBounded(file));
+
+export async function loadTopology(file: string, options: Overrides = {}): Promise<Topology> {
+  return parseTopology(await readTopologyText(file), file, options);
 }
 
-export function parseTopology(text: string, file: string, { rip = {}, daemon }: LoadOptions = {}): Topology {
+export function parseTopology(text: string, file: string, { rip = {}, daemon }: Overrides = {}): Topology {
   const source = new Source(file, text);
   const given = validate(source, topologyFile);
   const plan = new AddressPlan(
@@ -54,7 +58,21 @@ export function parseTopology(text: string, file: string, { rip = {}, daemon }: 
 
   const name = printable(given.name || parse(file).name);
   const description = given.description && printable(given.description.replaceAll(/\s+/g, ' '));
-  return { name, ...(description ? { description } : {}), network, scenario };
+  return { name, ...(description ? { description } : {}), ...(given.run && { run: given.run }), network, scenario };
+}
+
+/** One step as a program gives it, read just as that of a file is. */
+export function parseStep(network: Network, verb: string, given: unknown): Step {
+  try {
+    const text = stringify({ scenario: [{ [verb]: given ?? null }] }, { aliasDuplicateObjects: false });
+    const source = new Source(verb, text);
+    const { scenario } = validate(source, topologyFile.pick({ scenario: true }));
+    const [step] = resolveScenario(source, scenario ?? [], network);
+    if (!step || source.problems.length > 0) throw source.error();
+    return step;
+  } catch (error) {
+    throw withoutPlace(error, verb);
+  }
 }
 
 function resolveHosts({ routers, hosts }: Nodes, links: readonly Link[]): Host[] {

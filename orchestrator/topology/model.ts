@@ -1,11 +1,14 @@
 // A checked and fully addressed topology. It is plain JSON, so it can cross a socket or go into a file as it is.
 // Addresses and prefixes are canonical text, and durations are milliseconds.
 
+import type { TopologyFile } from './schema/file.ts';
 import type { EndSettings, RouterSettings } from './schema/rip.ts';
 
 export interface Topology {
   name: string;
   description?: string;
+  /** What to run it with, unless the caller says. */
+  run?: NonNullable<TopologyFile['run']>;
   network: Network;
   scenario: Step[];
 }

@@ -121,6 +121,9 @@ export const runsRip = (router: Router): boolean => router.halted === undefined 
 
 export const withMask = (address: string, subnet: string): string => address + subnet.slice(subnet.indexOf('/'));
 
+/** Those that join nodes, as a stub network does not. */
+export const sharedLinks = ({ links }: Network): Link[] => links.filter(({ ends }) => ends.length > 1);
+
 export const attachments = ({ links }: Network): Attachment[] =>
   links.flatMap((link) => link.ends.map((end) => ({ link, end })));
 

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.ts';
 import { quote } from '../words.ts';
-import { hideSecrets, TopologyError } from './problem.ts';
+import { hideSecrets, withoutPlace } from './problem.ts';
 import { type RouterSettings, routerSettings } from './schema/rip.ts';
 import { mergeSettings } from './settings.ts';
 import { Source } from './yaml/source.ts';
@@ -29,7 +29,6 @@ function parseOverride(assignment: string): RouterSettings {
     if (source.problems.length > 0) throw source.error();
     return settings;
   } catch (error) {
-    const problem = error instanceof TopologyError ? error.problems[0] : undefined;
-    throw problem ? new InputError(`in ${quote(hideSecrets(assignment))}: ${problem.cause}`, problem.mend) : error;
+    throw withoutPlace(error, quote(hideSecrets(assignment)));
   }
 }

@@ -32,6 +32,12 @@ export class TopologyError extends InputError {
   }
 }
 
+/** For text that we made ourselves of a flag or an argument, where a line and a column would mean nothing. */
+export function withoutPlace(error: unknown, where: string): unknown {
+  const problem = error instanceof TopologyError ? error.problems[0] : undefined;
+  return problem ? new InputError(`in ${where}: ${problem.cause}`, problem.mend) : error;
+}
+
 const EXCERPT_WIDTH = 110;
 
 /** Also under a key that is only like `secret`, since this is for lines with mistakes in them. */

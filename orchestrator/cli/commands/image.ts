@@ -3,7 +3,7 @@ import { peerOf } from '../../fabric/daemons/peers.ts';
 import { Terminal } from '../../report/terminal.ts';
 import { dockerEngine } from '../../runtime/docker/engine.ts';
 import { buildRouterImage, removeImages } from '../../runtime/docker/image.ts';
-import { checkDaemon } from '../files.ts';
+import { checkDaemon } from '../../library/options.ts';
 
 export async function build({ base, daemon }: { base?: string; daemon?: string }): Promise<number> {
   checkDaemon(daemon);

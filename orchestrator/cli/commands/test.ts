@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { messageOf } from '../../../router-image/shared/errors.ts';
 import { captureAll } from '../../capture/files.ts';
 import { EXIT } from '../../errors.ts';
+import { runOptions } from '../../library/options.ts';
 import type { FileRun } from '../../report/junit.ts';
 import { printVerdict } from '../../report/steps.ts';
 import { Terminal } from '../../report/terminal.ts';
 import { checkRealSize } from '../../runtime/real-lab.ts';
-import { chooseRuntime, labNameFor } from '../../runtime/runtimes.ts';
-import { Runner } from '../../scenario/runner.ts';
+import { labNameFor } from '../../runtime/runtimes.ts';
 import { count } from '../../words.ts';
 import { loadFiles, prepareOutput } from '../files.ts';
 import { createLab, interruptible } from '../labs.ts';
@@ -26,23 +26,22 @@ export async function test(files: string[], options: TestOptions): Promise<numbe
   if (options.junit !== undefined) prepareOutput(options.junit, '--junit');
   if (options.pcap !== undefined) prepareOutput(join(options.pcap, 'link.pcap'), '--pcap');
   const loaded = await loadFiles(files, options);
-  if (options.runtime !== 'sim') for (const { topology } of loaded) checkRealSize(topology.network);
+  for (const { topology } of loaded)
+    if (runOptions(topology, options).runtime !== 'sim') checkRealSize(topology.network);
   const listeners = new Listeners(out, loaded, options);
-  const runtime = await chooseRuntime(options.runtime);
 
   const runs: FileRun[] = [];
   let why = '';
   await interruptible(async (signal) => {
     for (const { file, topology } of loaded) {
       if (runs.length > 0) out.print();
-      const lab = await createLab(out, runtime, { file, topology }, { ...options, signal });
+      const { lab, runner } = await createLab(out, { file, topology }, { ...options, signal });
       try {
         const own = loaded.length > 1 ? `${runs.length + 1}-${labNameFor(topology.name)}` : '';
         const stopCapture = options.pcap === undefined ? undefined : await captureAll(lab, join(options.pcap, own));
-        const result = await new Runner(lab, listeners.for({ file, topology }, lab.info)).runScenario(
-          topology.name,
-          topology.scenario,
-        );
+        const result = await runner
+          .tell(listeners.for({ file, topology }, lab.info))
+          .runScenario(topology.name, topology.scenario);
         await stopCapture?.();
         runs.push({ file, topology, result });
         printVerdict(out, result, topology.scenario.length);

@@ -3,8 +3,7 @@ import { routesOf, routeTable } from '../../report/routes.ts';
 import { printVerdict } from '../../report/steps.ts';
 import { Terminal } from '../../report/terminal.ts';
 import type { Lab } from '../../runtime/lab.ts';
-import { chooseRuntime, labNameFor, runningLabs } from '../../runtime/runtimes.ts';
-import { Runner } from '../../scenario/runner.ts';
+import { labNameFor, runningLabs } from '../../runtime/runtimes.ts';
 import { Tables } from '../../scenario/tables.ts';
 import type { Step } from '../../topology/model.ts';
 import { count } from '../../words.ts';
@@ -25,13 +24,11 @@ export async function up(
   const steps: Step[] = options.scenario ? topology.scenario : [{ verb: 'converge', line: 1 }];
   const loaded = { file, topology: { ...topology, scenario: steps } };
   const listeners = new Listeners(out, [loaded], options);
-  const runtime = await chooseRuntime(options.runtime);
 
   return interruptible(async (signal) => {
-    const lab = await createLab(out, runtime, loaded, { ...options, lab: options.lab ?? labNameFor(name), signal });
+    const { lab, runner } = await createLab(out, loaded, { ...options, lab: options.lab ?? labNameFor(name), signal });
     try {
-      const runner = new Runner(lab, listeners.for(loaded, lab.info, options.scenario));
-      const result = await runner.runScenario(name, steps);
+      const result = await runner.tell(listeners.for(loaded, lab.info, options.scenario)).runScenario(name, steps);
       await printTables(out, lab);
       await lab.leave();
       printVerdict(out, result, steps.length);

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RouterStatus } from '../../../router-image/daemon/observed-engine.ts';
 import { pcapHeader } from '../../capture/pcap.ts';
-import { InputError } from '../../errors.ts';
+import { InputError, LabError } from '../../errors.ts';
 import type { Fault, Network, Sender } from '../../topology/model.ts';
 import type { Lab, LabEvent, LabInfo, NodeReading } from '../lab.ts';
 import { Simulation } from './simulation.ts';
@@ -11,6 +11,7 @@ const STEPS_BETWEEN_TURNS = 2000;
 
 export class SimLab implements Lab {
   protected readonly simulation: Simulation;
+  private isClosed = false;
 
   constructor(
     readonly info: LabInfo,
@@ -54,6 +55,7 @@ export class SimLab implements Lab {
       if (agenda.done % STEPS_BETWEEN_TURNS > 0) continue;
       await nextTurn();
       this.signal?.throwIfAborted();
+      if (this.isClosed) throw new LabError(`lab ${this.info.name} is gone: it was removed`);
     }
   }
 
@@ -86,6 +88,7 @@ export class SimLab implements Lab {
   }
 
   close(): Promise<void> {
+    this.isClosed = true;
     return Promise.resolve();
   }
 }

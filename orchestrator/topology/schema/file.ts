@@ -1,13 +1,16 @@
 // The topology file. This schema is the one source of its types, its checks, its JSON Schema and its reference page.
 
 import * as z from 'zod';
+import { MAX_SEED } from '../../../router-image/shared/random.ts';
 import { DAEMONS } from '../../fabric/daemons/peers.ts';
+import { RUNTIMES, SPEEDS } from '../../runtime/lab.ts';
 import { endSettings, routerSettings } from './rip.ts';
 import { step } from './scenario.ts';
 import {
   choice,
   cost,
   givenAddress,
+  integer,
   interfaceName,
   name,
   network,
@@ -74,9 +77,20 @@ const pair = word({
   json: { type: 'string', pattern: '--|–|—' },
 });
 
+const speed = word({
+  what: 'a speed',
+  mend: `Write a number from ${SPEEDS.least} to ${SPEEDS.most}.`,
+  parse: (each) => (+each >= SPEEDS.least && +each <= SPEEDS.most ? Number(each) : undefined),
+  json: { type: 'number', minimum: SPEEDS.least, maximum: SPEEDS.most },
+});
+
 export const topologyFile = strictMap({
   name: text.nullish().describe("Default: the file's name."),
   description: text.nullish().describe('One line.'),
+  run: strictMap({ runtime: choice(...RUNTIMES), seed: integer(0, MAX_SEED), speed })
+    .partial()
+    .nullish()
+    .describe('`{runtime, seed, speed}`: defaults for those flags, for a case that must replay exactly.'),
   defaults: router.nullish().describe("Any router key. A router's own win; `rip` is merged key by key."),
   routers: z
     .union([z.array(name).min(1), z.record(z.string(), router.nullable())])

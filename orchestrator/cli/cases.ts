@@ -1,0 +1,66 @@
+// Shrinks and saves what a random search found.
+
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Plan } from '../experiment/plan.ts';
+import type { Row } from '../experiment/row.ts';
+import { randomCase } from '../experiment/sequences.ts';
+import { type Case, Shrinker } from '../experiment/shrink.ts';
+import { groupBy } from '../group-by.ts';
+import { readIfThere } from '../read-if-there.ts';
+import { describeSize } from '../report/steps.ts';
+import type { Terminal } from '../report/terminal.ts';
+import { labNameFor } from '../runtime/runtimes.ts';
+import { isFault } from '../topology/faults.ts';
+import type { Topology } from '../topology/model.ts';
+import { writeTopology } from '../topology/write.ts';
+import { count, printable } from '../words.ts';
+
+const describeSizeOf = ({ network, scenario }: Topology): string =>
+  `${describeSize(network)}, ${count(scenario.filter(isFault).length, 'fault')}`;
+
+/** Of each variant, the first run that had a loop and the first that did not converge. Ctrl-C saves the smallest so far. */
+export async function saveCases(
+  out: Terminal,
+  plan: Plan,
+  rows: readonly Row[],
+  folder: string,
+  signal: AbortSignal,
+): Promise<void> {
+  const failed = rows.filter(({ ok }) => !ok);
+  for (const [row] of groupBy(
+    failed,
+    ({ variant, convergenceMs }) => `${variant} ${String(convergenceMs === null)}`,
+  ).values()) {
+    if (!row) continue;
+    const variant = plan.sweep.variants.findIndex(({ label }) => label === row.variant);
+    const description = `A case from run ${row.run} of a random search of ${row.name}.`;
+    const found = { ...randomCase(plan.sweep, plan.topologyOf(variant), row.seed), description };
+    let smallest: Case | undefined;
+    out.print();
+    out.status(() => `shrinking run ${row.run}: ${describeSizeOf(smallest?.topology ?? found)}`);
+    try {
+      for await (const smaller of new Shrinker(found, signal).shrink()) smallest = smaller;
+    } finally {
+      const text = smallest?.text ?? writeTopology(found, { keepsAddresses: true });
+      const path = freePath(join(folder, `${labNameFor(row.name)}-case-${row.run}`), text);
+      writeFileSync(path, text);
+      const failure = smallest?.steps.flatMap(({ failures = [] }) => failures)[0];
+      out.print([
+        smallest
+          ? `Run ${row.run} shrinks to ${describeSizeOf(smallest.topology)}:`
+          : `Run ${row.run} was not seen to fail again, and is saved whole:`,
+        `  ${failure?.message ?? row.failures?.[0] ?? ''}`,
+        `Replay it with: ripbed test ${printable(path)}`,
+      ]);
+    }
+  }
+}
+
+/** A file that says something else is never overwritten. */
+function freePath(stem: string, text: string): string {
+  for (let number = 1; ; number++) {
+    const path = `${stem}${number > 1 ? `-${number}` : ''}.yml`;
+    if (!existsSync(path) || readIfThere(path) === text) return path;
+  }
+}

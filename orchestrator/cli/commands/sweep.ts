@@ -1,0 +1,106 @@
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { EXIT, InputError, Interrupted } from '../../errors.ts';
+import { elementsOf, failing } from '../../experiment/failures.ts';
+import { ELEMENTS, type Elements, type Kind, KINDS } from '../../experiment/kinds.ts';
+import { Plan, type Shard, type Sweep } from '../../experiment/plan.ts';
+import type { Row } from '../../experiment/row.ts';
+import { runBatches } from '../../experiment/run.ts';
+import { variantsOf } from '../../experiment/variants.ts';
+import { checkPeers } from '../../fabric/daemons/refusals.ts';
+import { overridesFrom } from '../../library/options.ts';
+import { CsvWriter } from '../../report/csv.ts';
+import { printPlan, printSummary, showProgress } from '../../report/sweep.ts';
+import { Terminal } from '../../report/terminal.ts';
+import { checkRealSize } from '../../runtime/real-lab.ts';
+import { chooseRuntime } from '../../runtime/runtimes.ts';
+import { parseTopology, readTopologyText } from '../../topology/load.ts';
+import { enumerate } from '../../words.ts';
+import { saveCases } from '../cases.ts';
+import { prepareOutput } from '../files.ts';
+import { interruptible } from '../labs.ts';
+import { DEFAULT_FILE, type StartOptions } from '../options.ts';
+
+interface SweepOptions extends StartOptions {
+  fail?: Elements;
+  kind?: Kind;
+  depth?: number;
+  seeds?: number;
+  vary?: string[];
+  random?: number;
+  within?: number;
+  loops?: 'none';
+  shard?: Shard;
+  jobs?: number;
+  json?: boolean;
+  csv?: string;
+  save?: string;
+}
+
+export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise<number> {
+  const { shard, json, save = '.' } = options;
+  const out = new Terminal(json ? process.stderr : process.stdout);
+  const plan = new Plan(await readSweep(file, options));
+  if (options.csv !== undefined) prepareOutput(options.csv, '--csv');
+  if (options.random !== undefined) prepareOutput(join(save, 'case'), '--save');
+  const { name: runtime } = await chooseRuntime(plan.sweep.runtime);
+  // Real labs would disturb one another's times.
+  const { jobs = runtime === 'sim' ? availableParallelism() : 1 } = options;
+  const batches = plan.batches(shard);
+  const total = batches.reduce((sum, { runs }) => sum + runs.length, 0);
+  printPlan(out, plan, shard, total);
+
+  const rows: Row[] = [];
+  const csv = options.csv === undefined ? undefined : new CsvWriter(options.csv);
+  const keep = (row: Row): void => {
+    rows.push(row);
+    csv?.write(row);
+    if (!json) return;
+    out.aside(() =>
+      process.stdout.write(`${JSON.stringify({ ...row, shard: shard && `${shard.index}/${shard.of}` })}\n`),
+    );
+  };
+  await interruptible(async (signal) => {
+    const endProgress = showProgress(out, rows, total);
+    await runBatches(plan, batches, { jobs, signal }, keep).finally(() => {
+      endProgress();
+      csv?.close();
+      rows.sort((a, b) => a.run - b.run);
+      if (rows.length > 0) printSummary(out, rows, rows.length < total);
+    });
+    if (options.random !== undefined) await saveCases(out, plan, rows, save, signal);
+  }).catch((error: unknown) => {
+    throw error instanceof Interrupted
+      ? new Interrupted(error.signal, `${rows.length} of ${total} runs had finished, and no lab is left.`)
+      : error;
+  });
+  return rows.every(({ ok }) => ok) ? EXIT.passed : EXIT.failed;
+}
+
+async function readSweep(file: string, options: SweepOptions): Promise<Sweep> {
+  const { depth = 1, random, seed: firstSeed = 1, seeds = 1, within, loops, runtime = 'sim', vary = [] } = options;
+  if (random === undefined && options.save !== undefined)
+    throw new InputError(
+      '--save is for the cases that --random finds',
+      'Add --random N, or keep the rows with --csv or --json.',
+    );
+  const speed = runtime === 'sim' ? 1 : (options.speed ?? 1);
+  const kinds = kindsFor(options);
+  const text = await readTopologyText(file);
+  const variants = variantsOf(vary, options).map(({ label, ...own }) => {
+    const { name, network } = parseTopology(text, file, overridesFrom(own));
+    const scenario = kinds.map((kind) => ({ ...failing(kind, elementsOf(network, kind)), line: 1 }));
+    checkPeers({ name, network, scenario }, runtime, speed);
+    if (runtime !== 'sim') checkRealSize(network);
+    return { label, topology: { name, network, scenario: [] } };
+  });
+  return { variants, kinds, depth, random, firstSeed, seeds, limits: { within, loops }, runtime, speed };
+}
+
+/** A random search takes all that the flags allow, and any other sweep the first. */
+function kindsFor({ fail, kind, random }: SweepOptions): Sweep['kinds'] {
+  const possible = KINDS.filter((each) => fail === undefined || ELEMENTS[each] === fail);
+  const [first, ...rest] = possible.filter((each) => kind === undefined || each === kind);
+  if (first) return random === undefined ? [first] : [first, ...rest];
+  throw new InputError(`${String(fail)} cannot fail by ${String(kind)}`, `Give --kind ${enumerate(possible, 'or')}.`);
+}

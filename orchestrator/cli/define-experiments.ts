@@ -1,0 +1,63 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { MAX_SEED } from '../../router-image/shared/random.ts';
+import { KINDS } from '../experiment/kinds.ts';
+import type { Shard } from '../experiment/plan.ts';
+import { define } from './define.ts';
+import { collect, daemonOption, duration, runtimeOption, setOption, speedOption, wholeNumber } from './options.ts';
+
+const amount = wholeNumber(1, 1_000_000);
+const csvOption = (): Option => new Option('--csv <file>', 'write a row for each run, for a spreadsheet');
+const jsonOption = (): Option =>
+  new Option('--json', 'print one JSON object for each run, and all else on standard error');
+
+function parseShard(text: string): Shard {
+  const [index = 0, of = 0] = /^(\d{1,6})\/(\d{1,6})$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= of) return { index, of };
+  throw new InvalidArgumentError('Give a share and the number of shares, from 1/8 to 8/8 for eight.');
+}
+
+export function defineExperiments(program: Command): void {
+  define(program, 'sweep [file]', {
+    summary: 'fail each link or router in turn, and compare the repairs',
+    options: [
+      new Option('--fail <what>', 'default: links').choices(['links', 'routers']),
+      new Option('--kind <how>', 'down (default) or cut for links; stop (default) or crash for routers').choices(KINDS),
+      new Option('--depth <n>', 'every set of up to n at once (default: 1)').argParser(amount).conflicts('random'),
+      new Option('--seeds <n>', 'n runs of each, at different moments of the update period (default: 1)').argParser(
+        amount,
+      ),
+      new Option('--seed <n>', 'the first seed (default: 1)').argParser(wholeNumber(0, MAX_SEED)),
+      new Option('--vary <KEY=A,B>', 'compare values of rip.KEY or daemon; may be repeated').argParser(collect),
+      new Option('--random <n>', 'run n random sequences of faults instead, and shrink those that fail').argParser(
+        amount,
+      ),
+      new Option('--save <folder>', 'for the cases that --random finds (default: here)'),
+      new Option('--within <duration>', 'fail a repair that takes longer').argParser(duration),
+      new Option('--loops <none>', 'fail a repair that has a loop or a count to infinity').choices(['none']),
+      runtimeOption('default: sim'),
+      speedOption(),
+      setOption(),
+      daemonOption(),
+      new Option('--shard <i/n>', 'run only this share; `ripbed report` merges the shares').argParser(parseShard),
+      new Option('--jobs <n>', 'labs at once (default: one for each core in sim, else 1)').argParser(
+        wholeNumber(1, 256),
+      ),
+      jsonOption(),
+      csvOption(),
+    ],
+    examples: [
+      'sweep topologies/five-routers.yml --depth 2',
+      'sweep --fail routers --kind crash --seeds 20 --vary rip.split-horizon=none,simple,poison',
+      'sweep --runtime netns --speed 6 --vary daemon=ripbed,frr,bird',
+      'sweep --random 200 --loops none --set rip.split-horizon=none',
+      'sweep --depth 3 --shard 2/8 --json > 2.jsonl',
+    ],
+    load: async () => (await import('./commands/sweep.ts')).sweep,
+  });
+  define(program, 'report <files...>', {
+    summary: 'merge and summarise the results of a sweep',
+    options: [jsonOption(), csvOption()],
+    examples: ['report shares/*.jsonl --csv all.csv'],
+    load: async () => (await import('./commands/report.ts')).report,
+  });
+}

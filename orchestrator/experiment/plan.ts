@@ -1,0 +1,114 @@
+// A sweep's runs, numbered in an order that depends on nothing but the sweep itself. So shares of it can run anywhere.
+
+import { createHash } from 'node:crypto';
+import { InputError } from '../errors.ts';
+import type { RuntimeName } from '../runtime/lab.ts';
+import type { Converge, Topology } from '../topology/model.ts';
+import { count } from '../words.ts';
+import { countSets, elementsOf, setsOf } from './failures.ts';
+import { ELEMENTS, type Kind } from './kinds.ts';
+
+const MOST_RUNS = 1_000_000;
+/** In sim, a network's cold start is shared by one run for each so many routers. */
+const ROUTERS_A_RUN = 10;
+
+/** Plain data, so that it can go to a worker. */
+export interface Sweep {
+  variants: { label: string; topology: Topology }[];
+  /** One, unless the sweep is random. */
+  kinds: [Kind, ...Kind[]];
+  depth: number;
+  /** The number of random sequences, in place of every set. */
+  random?: number;
+  firstSeed: number;
+  seeds: number;
+  limits: Pick<Converge, 'within' | 'loops'>;
+  runtime: RuntimeName;
+  speed: number;
+}
+
+export interface Shard {
+  index: number;
+  of: number;
+}
+
+export interface Run {
+  /** From 1. */
+  number: number;
+  /** Its place among the sets of failures, or among the random sequences. */
+  trial: number;
+}
+
+/** Runs that follow one another in one lab. */
+export interface Batch {
+  variant: number;
+  seed: number;
+  runs: Run[];
+}
+
+export class Plan {
+  /** Tells the rows of this sweep from those of any other. */
+  readonly id: string;
+  readonly trials: number;
+  readonly runs: number;
+  /** Empty in a random sweep. */
+  readonly sets: string[][];
+
+  constructor(readonly sweep: Sweep) {
+    const { variants, kinds, depth, random, seeds } = sweep;
+    const { name, network } = this.topologyOf(0);
+    const elements = kinds.flatMap((kind) => elementsOf(network, kind));
+    if (elements.length === 0)
+      throw new InputError(`${name} has no ${ELEMENTS[kinds[0]]} to fail`, 'Try --fail routers.');
+    this.trials = random ?? countSets(elements.length, depth);
+    this.runs = this.trials * variants.length * seeds;
+    if (this.runs > MOST_RUNS) {
+      throw new InputError(
+        `this sweep has more than ${count(MOST_RUNS, 'run')}`,
+        'Lower --depth or --seeds, vary less, or take a sample with --random N.',
+      );
+    }
+    this.sets = random === undefined ? setsOf(elements, depth) : [];
+    // A digest that is published must not depend on a secret, or it could be used to guess one.
+    const identity = JSON.stringify(sweep, (key, value: unknown) =>
+      key === 'secret' || key === 'scenario' ? undefined : value,
+    );
+    this.id = createHash('sha256').update(identity).digest('hex').slice(0, 12);
+  }
+
+  topologyOf(variant: number): Topology {
+    const topology = this.sweep.variants[variant]?.topology;
+    if (!topology) throw new RangeError(`there is no variant ${variant}`);
+    return topology;
+  }
+
+  /**
+   * What a run in sim finds depends on the runs before it in its lab, so there a batch is never divided. A real lab
+   * is slow to start and never repeats itself, so it takes all the runs that it can.
+   */
+  batches(shard: Shard = { index: 1, of: 1 }): Batch[] {
+    const { variants, firstSeed, seeds, random, runtime } = this.sweep;
+    const reusesLabs = random === undefined;
+    const size =
+      reusesLabs && runtime === 'sim' ? Math.ceil(this.topologyOf(0).network.routers.length / ROUTERS_A_RUN) : 1;
+    const batches: Batch[] = [];
+    let [number, turn] = [0, 0];
+    for (const variant of variants.keys()) {
+      for (let offset = 0; offset < seeds; offset++) {
+        let current: Batch | undefined;
+        for (let trial = 0; trial < this.trials; trial++) {
+          number++;
+          if (trial % size === 0) {
+            turn++;
+            if (!reusesLabs || runtime === 'sim') current = undefined;
+          }
+          if ((turn - 1) % shard.of !== shard.index - 1) continue;
+          const seed = (firstSeed + (reusesLabs ? offset : offset * this.trials + trial)) % 2 ** 32;
+          if (!current) batches.push((current = { variant, seed, runs: [] }));
+          current.runs.push({ number, trial });
+        }
+      }
+    }
+    return batches;
+  }
+}

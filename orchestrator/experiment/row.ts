@@ -1,0 +1,62 @@
+// The result of one run of a sweep, as docs/experiments.md describes it.
+
+import type { RuntimeName } from '../runtime/lab.ts';
+import { rounded, type StepResult } from '../scenario/result.ts';
+import type { Graph } from '../topology/graph.ts';
+import type { Kind } from './kinds.ts';
+
+const FAILURES_KEPT = 10;
+
+export interface Findings {
+  ok: boolean;
+  /** Null if the tables never became right. */
+  convergenceMs: number | null;
+  loopMs: number;
+  blackHoleMs: number;
+  messages: number;
+  changes: number;
+  countsToInfinity: number;
+  failures?: string[];
+}
+
+export interface Trial extends Findings {
+  faults: string[];
+  /** The convergence time after the faults were undone. */
+  restoreMs?: number | null;
+  /** The nodes that the faults parted from the rest. */
+  cutOff: string[];
+  /** The steps of a random run. */
+  sequence?: string[];
+}
+
+export interface Row extends Trial {
+  variant: string;
+  seed: number;
+  kind: Kind | 'random';
+  name: string;
+  runtime: RuntimeName;
+  speed: number;
+  sweep: string;
+  run: number;
+  runs: number;
+  shard?: string;
+  /** Only in the first run, so that a report needs no other file. */
+  graph?: Graph;
+}
+
+/** `repair` are the steps that waited for one repair, and `all` are those that had to pass. */
+export function findingsOf(repair: readonly StepResult[], all: readonly StepResult[]): Findings {
+  const total = (figure: (step: StepResult) => number | undefined): number =>
+    rounded(repair.reduce((sum, step) => sum + (figure(step) ?? 0), 0));
+  const failures = all.flatMap(({ failures: own = [] }) => own.map(({ message }) => message));
+  return {
+    ok: all.every(({ ok }) => ok),
+    convergenceMs: repair.at(-1)?.convergenceMs ?? null,
+    loopMs: total(({ loopMs }) => loopMs),
+    blackHoleMs: total(({ blackHoleMs }) => blackHoleMs),
+    messages: total(({ messages }) => messages),
+    changes: total(({ changes }) => changes),
+    countsToInfinity: total(({ countsToInfinity }) => countsToInfinity?.length),
+    ...(failures.length > 0 && { failures: failures.slice(0, FAILURES_KEPT) }),
+  };
+}

@@ -1,0 +1,54 @@
+import { on, setMaxListeners } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { packageFile } from '../package-files.ts';
+import type { Batch, Plan } from './plan.ts';
+import type { Row } from './row.ts';
+import { rowsOf } from './trials.ts';
+
+/** A simulation makes much short-lived garbage, and a larger nursery keeps it short-lived. */
+const NURSERY_MB = 96;
+
+/** Runs so many batches at once, and tells of each row as it comes. When it ends, however it ends, no lab is left. */
+export async function runBatches(
+  plan: Plan,
+  batches: readonly Batch[],
+  { jobs, signal: outer }: { jobs: number; signal: AbortSignal },
+  onRow: (row: Row) => void,
+): Promise<void> {
+  const failure = new AbortController();
+  const signal = AbortSignal.any([outer, failure.signal]);
+  setMaxListeners(0, signal);
+  // The jobs share one iterator, so each takes the next batch when it is free.
+  const queue = batches.values();
+  const rows = plan.sweep.runtime === 'sim' ? inThread : inThisProcess;
+  const job = async (): Promise<void> => {
+    for await (const row of rows(plan, queue, signal)) onRow(row);
+  };
+  await Promise.all(
+    Array.from({ length: Math.min(jobs, batches.length) }, () => job().catch((error: unknown) => failure.abort(error))),
+  );
+  signal.throwIfAborted();
+}
+
+async function* inThisProcess(plan: Plan, queue: Iterable<Batch>, signal: AbortSignal): AsyncGenerator<Row> {
+  for (const batch of queue) yield* rowsOf(plan, batch, signal);
+}
+
+async function* inThread({ sweep }: Plan, queue: Iterable<Batch>, signal: AbortSignal): AsyncGenerator<Row> {
+  const worker = new Worker(packageFile('dist', 'sweep-worker.js'), {
+    workerData: sweep,
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
+  });
+  try {
+    for (const batch of queue) {
+      worker.postMessage(batch);
+      for await (const [row] of on(worker, 'message', { signal })) {
+        if (row === null) break;
+        yield row as Row;
+      }
+    }
+  } finally {
+    await worker.terminate();
+  }
+}

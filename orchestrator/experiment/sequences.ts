@@ -1,0 +1,63 @@
+// Random sequences of faults that overlap.
+
+import type { Random } from '../../router-image/rip/events.ts';
+import { seededRandom } from '../../router-image/shared/random.ts';
+import { buildLab } from '../library/build.ts';
+import { describeAction } from '../scenario/describe.ts';
+import type { StepResult } from '../scenario/result.ts';
+import { applyFault, isFault } from '../topology/faults.ts';
+import type { Action, Topology } from '../topology/model.ts';
+import { cutOff, elementsOf, failing, nameOf, restoring } from './failures.ts';
+import type { Kind } from './kinds.ts';
+import type { Sweep } from './plan.ts';
+import type { Trial } from './row.ts';
+import { pauseBeforeFault, updatePeriod } from './timing.ts';
+
+const FAULTS = { least: 2, most: 6 };
+const RESTORING_SHARE = 1 / 3;
+/** In update periods: within one burst of messages, within a triggered update's wait, a period, and about a timeout. */
+const GAPS = [1 / 3000, 1 / 6, 1, 7];
+
+const pick = <T>(items: readonly T[], random: Random): T | undefined => items[Math.floor(random() * items.length)];
+
+/** The topology with a scenario of random faults. Variants that have the same timers get the same scenario. */
+export function randomCase({ kinds, limits, runtime, speed }: Sweep, topology: Topology, seed: number): Topology {
+  const { network } = topology;
+  // Not the lab's own stream of numbers, or the faults would keep step with the timers.
+  const random = seededRandom(~seed >>> 0);
+  const all = kinds.flatMap((kind) => elementsOf(network, kind).map((element): [Kind, string] => [kind, element]));
+  const failed = new Set<[Kind, string]>();
+  const actions: Action[] = [{ verb: 'converge' }];
+  const length = FAULTS.least + Math.floor(random() * (FAULTS.most - FAULTS.least + 1));
+  for (let at = 0; at < length; at++) {
+    const gap =
+      at === 0 ? pauseBeforeFault(network, random) : random() * (pick(GAPS, random) ?? 0) * updatePeriod(network);
+    const sound = all.filter(([, element]) => ![...failed].some(([, other]) => other === element));
+    const restores = sound.length === 0 || (failed.size > 0 && random() < RESTORING_SHARE);
+    const chosen = pick(restores ? [...failed] : sound, random);
+    if (!chosen) break;
+    if (!failed.delete(chosen)) failed.add(chosen);
+    actions.push({ verb: 'wait', duration: Math.round(gap) }, (restores ? restoring : failing)(chosen[0], [chosen[1]]));
+  }
+  actions.push({ verb: 'converge', ...limits });
+  const scenario = actions.map((action, at) => ({ ...action, line: at + 1 }));
+  return { name: topology.name, run: { runtime, seed, ...(speed !== 1 && { speed }) }, network, scenario };
+}
+
+export function describeCase({ network, scenario }: Topology): Pick<Trial, 'faults' | 'cutOff' | 'sequence'> {
+  const faults = scenario.filter(isFault);
+  const elements = faults.flatMap((fault) =>
+    'targets' in fault ? fault.targets.map(({ link }) => link) : 'routers' in fault ? fault.routers : [],
+  );
+  return {
+    faults: [...new Set(elements)].map((element) => nameOf(network, element)),
+    cutOff: cutOff(network, faults.reduce(applyFault, network)),
+    sequence: scenario.slice(1, -1).map((step) => describeAction(network, step)),
+  };
+}
+
+/** Just as `ripbed test` would. */
+export async function runCase(topology: Topology, signal?: AbortSignal): Promise<StepResult[]> {
+  await using lab = await buildLab(topology, { signal });
+  return (await lab.runner.runScenario(topology.name, topology.scenario)).steps;
+}

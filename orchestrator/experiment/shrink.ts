@@ -1,0 +1,153 @@
+// Makes a failing case small. Each candidate is written as a file and read back, so what is saved is what failed.
+
+import { InputError } from '../errors.ts';
+import type { StepResult } from '../scenario/result.ts';
+import { isFault } from '../topology/faults.ts';
+import { parseTopology } from '../topology/load.ts';
+import type { Network, Step, Topology } from '../topology/model.ts';
+import { indexOf } from '../topology/network.ts';
+import { writeTopology } from '../topology/write.ts';
+import { runCase } from './sequences.ts';
+
+/**
+ * Most failures are races, and a smaller network has other timing. So in sim a candidate gets many seeds, the more the
+ * smaller it is. The effort of a run is taken as the square of its routers.
+ */
+const SIM = { effortForEach: 1500, mostSeeds: 150, effort: 400_000 };
+/** Each takes as long as the failure does. */
+const REAL_RUNS = 30;
+
+export interface Case {
+  topology: Topology;
+  text: string;
+  steps: StepResult[];
+}
+
+/** A smaller case must fail in the same way: before any fault or after, and with the tables right or not. */
+function symptomOf(steps: readonly StepResult[]): string | undefined {
+  const at = steps.findIndex(({ ok }) => !ok);
+  return at < 0 ? undefined : [at === 0, steps[at]?.step, steps[at]?.convergenceMs === undefined].join();
+}
+
+export class Shrinker {
+  private symptom: string | undefined;
+  private effortLeft: number;
+  private readonly isSim: boolean;
+
+  constructor(
+    private readonly original: Topology,
+    private readonly signal: AbortSignal,
+  ) {
+    this.isSim = original.run?.runtime === 'sim';
+    this.effortLeft = this.isSim ? SIM.effort : REAL_RUNS;
+  }
+
+  /** Yields ever smaller cases that fail, and none if the first does not fail again. */
+  async *shrink(): AsyncGenerator<Case> {
+    let best = await this.reproduce(this.original, true);
+    if (!best) return;
+    yield best;
+    for (let before: Case | undefined; before !== best;) {
+      before = best;
+      for (const candidatesOf of [withFewerNodes, withFewerSteps, withFewerLinks, withRounderWaits]) {
+        for (let at = 0, candidate; this.effortLeft > 0 && (candidate = candidatesOf(best.topology)[at]);) {
+          const smaller = await this.reproduce(candidate(), true);
+          if (smaller) yield (best = smaller);
+          else at++;
+        }
+      }
+    }
+    // Automatic addresses read better, unless a setting names one.
+    const plain = await this.reproduce(best.topology, false);
+    if (plain) yield plain;
+  }
+
+  private async reproduce(candidate: Topology, keepsAddresses: boolean): Promise<Case | undefined> {
+    const effort = this.isSim ? candidate.network.routers.length ** 2 : 1;
+    const seeds = this.isSim ? Math.min(SIM.mostSeeds, Math.ceil(SIM.effortForEach / effort)) : 1;
+    const topology = readBack(writeTopology(candidate, { keepsAddresses }));
+    for (let more = 0; topology && more < seeds; more++) {
+      this.signal.throwIfAborted();
+      this.effortLeft -= effort;
+      const seeded = { ...topology, run: { ...topology.run, seed: ((topology.run?.seed ?? 0) + more) % 2 ** 32 } };
+      const steps = await runCase(seeded, this.signal);
+      const symptom = symptomOf(steps);
+      if (symptom !== undefined && symptom === (this.symptom ??= symptom))
+        return { topology: seeded, text: writeTopology(seeded, { keepsAddresses }), steps };
+    }
+    return undefined;
+  }
+}
+
+/** Undefined if what is left makes no sense, as when a static route has lost its gateway. */
+function readBack(text: string): Topology | undefined {
+  try {
+    return parseTopology(text, 'case.yml');
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+type Candidates = (topology: Topology) => (() => Topology)[];
+
+/** Halves first, then quarters, and so on down to single nodes. */
+const withFewerNodes: Candidates = (topology) => {
+  const names = indexOf(topology.network).nodeNames.toReversed();
+  const groups: string[][] = [];
+  for (let size = names.length >> 1; size > 0; size >>= 1)
+    for (let at = 0; at < names.length; at += size) groups.push(names.slice(at, at + size));
+  return groups.map((gone) => () => {
+    const { routers, hosts, links } = topology.network;
+    const stays = ({ name }: { name: string }): boolean => !gone.includes(name);
+    const remaining = links.flatMap((link) => {
+      const ends = link.ends.filter(({ node }) => !gone.includes(node));
+      return ends.length >= Math.min(2, link.ends.length) ? [{ ...link, ends }] : [];
+    });
+    return onNetwork(topology, { routers: routers.filter(stays), hosts: hosts.filter(stays), links: remaining });
+  });
+};
+
+const withFewerLinks: Candidates = (topology) =>
+  topology.network.links.map(
+    (_, at, links) => () => onNetwork(topology, { ...topology.network, links: links.toSpliced(at, 1) }),
+  );
+
+const withFewerSteps: Candidates = (topology) =>
+  topology.scenario.flatMap(({ verb }, at, steps) =>
+    verb === 'converge' ? [] : [() => ({ ...topology, scenario: joinWaits(steps.toSpliced(at, 1)) })],
+  );
+
+const withRounderWaits: Candidates = (topology) =>
+  topology.scenario.flatMap((step, at, steps) =>
+    step.verb === 'wait' && step.duration % 1000 > 0
+      ? [
+          () => ({
+            ...topology,
+            scenario: steps.with(at, { ...step, duration: Math.round(step.duration / 1000) * 1000 }),
+          }),
+        ]
+      : [],
+  );
+
+/** Without the faults of what the network no longer has. */
+function onNetwork(topology: Topology, network: Network): Topology {
+  const { links, routers } = indexOf(network);
+  const applies = (step: Step): boolean =>
+    !isFault(step) ||
+    ('targets' in step
+      ? step.targets.every(({ link }) => links.has(link))
+      : 'routers' in step && step.routers.every((name) => routers.has(name)));
+  return { ...topology, network, scenario: joinWaits(topology.scenario.filter(applies)) };
+}
+
+function joinWaits(steps: readonly Step[]): Step[] {
+  const joined: Step[] = [];
+  for (const step of steps) {
+    const last = joined.at(-1);
+    if (step.verb === 'wait' && last?.verb === 'wait')
+      joined[joined.length - 1] = { ...last, duration: last.duration + step.duration };
+    else joined.push(step);
+  }
+  return joined;
+}

@@ -1,0 +1,59 @@
+// What the rows of a sweep come to. The terminal and the page both show this.
+
+import { groupBy } from '../group-by.ts';
+import { formatDuration } from '../words.ts';
+import type { Row } from './row.ts';
+
+export const MEASURES = [
+  { key: 'convergenceMs', title: 'Convergence', format: formatDuration },
+  { key: 'loopMs', title: 'Loop time', format: formatDuration },
+  { key: 'blackHoleMs', title: 'Black-hole time', format: formatDuration },
+  {
+    key: 'messages',
+    title: 'Messages',
+    format: (amount: number): string => Math.round(amount).toLocaleString('en-US'),
+  },
+] as const;
+
+export type Measure = (typeof MEASURES)[number];
+
+export interface Spread {
+  median: number;
+  p95: number;
+  worst: number;
+}
+
+/** Of the runs that converged, in rising order. */
+export const valuesOf = (rows: readonly Row[], { key }: Measure): number[] =>
+  rows.flatMap((row) => (row.convergenceMs === null ? [] : (row[key] ?? []))).sort((a, b) => a - b);
+
+/** By nearest rank, so that each figure is one that a run had. */
+export function spreadOf(sorted: readonly number[]): Spread | undefined {
+  const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1] ?? 0;
+  return sorted.length > 0 ? { median: at(0.5), p95: at(0.95), worst: at(1) } : undefined;
+}
+
+export const byVariant = (rows: readonly Row[]): Map<string, Row[]> => groupBy(rows, ({ variant }) => variant);
+
+export const describeFaults = ({ faults, sequence }: Row): string => (sequence ?? faults).join(', ');
+
+/** The worst run of each set of faults in each variant, the worst first. Never to converge is worst of all. */
+export function worstFirst(rows: readonly Row[], { key }: Measure = MEASURES[0]): Row[] {
+  const harm = (row: Row): number => (row.convergenceMs === null ? Number.MAX_VALUE : (row[key] ?? 0));
+  const sorted = rows.toSorted((a, b) => harm(b) - harm(a) || a.run - b.run);
+  return [...groupBy(sorted, (row) => `${row.variant}\n${describeFaults(row)}`).values()].flatMap((own) =>
+    own.slice(0, 1),
+  );
+}
+
+/** One run for each set of faults that splits the network, leaving out those that only add to a smaller such set. */
+export function splitting(rows: readonly Row[]): Row[] {
+  const least: Row[] = [];
+  for (const row of rows.filter(({ cutOff }) => cutOff.length > 0).sort((a, b) => a.faults.length - b.faults.length)) {
+    const isImplied = least.some(
+      ({ faults, cutOff }) => cutOff.join() === row.cutOff.join() && faults.every((each) => row.faults.includes(each)),
+    );
+    if (!isImplied) least.push(row);
+  }
+  return least;
+}

@@ -1,0 +1,13 @@
+import type { Random } from '../../router-image/rip/events.ts';
+import { calmTime } from '../../router-image/rip/flaps.ts';
+import type { Network } from '../topology/model.ts';
+import { timersOf } from '../topology/settings.ts';
+
+export const updatePeriod = ({ routers }: Network): number =>
+  Math.max(...routers.map(({ rip }) => timersOf(rip).update));
+
+/** Until the last repair has no after-effects, and then until a random moment of the update period. */
+export function pauseBeforeFault(network: Network, random: Random): number {
+  const rests = network.routers.map(({ rip }) => Math.max(calmTime(timersOf(rip)), timersOf(rip).triggered[1]));
+  return Math.round(Math.max(...rests) + random() * updatePeriod(network));
+}

@@ -1,0 +1,133 @@
+// Carries out a batch of a sweep.
+
+import { drawSeed, seededRandom } from '../../router-image/shared/random.ts';
+import { buildLab } from '../library/build.ts';
+import type { LabHandle } from '../library/handle.ts';
+import type { StepResult } from '../scenario/result.ts';
+import { applyFault } from '../topology/faults.ts';
+import { graphOf } from '../topology/graph.ts';
+import type { Action, Topology } from '../topology/model.ts';
+import { cutOff, failing, nameOf, restoring } from './failures.ts';
+import type { Batch, Plan, Run, Sweep } from './plan.ts';
+import { findingsOf, type Row, type Trial } from './row.ts';
+import { describeCase, randomCase, runCase } from './sequences.ts';
+import { pauseBeforeFault } from './timing.ts';
+
+export async function* rowsOf(plan: Plan, batch: Batch, signal?: AbortSignal): AsyncGenerator<Row> {
+  const { variants, random, kinds, runtime, speed } = plan.sweep;
+  const { name, network } = plan.topologyOf(batch.variant);
+  const trials = random === undefined ? trySets(plan, batch, signal) : trySequences(plan, batch, signal);
+  for await (const [{ number }, { faults, ...found }] of trials) {
+    signal?.throwIfAborted();
+    yield {
+      faults,
+      variant: variants[batch.variant]?.label ?? '',
+      seed: batch.seed,
+      ...found,
+      kind: random === undefined ? kinds[0] : 'random',
+      name,
+      runtime,
+      speed,
+      sweep: plan.id,
+      run: number,
+      runs: plan.runs,
+      ...(number === 1 && { graph: graphOf(network) }),
+    };
+  }
+}
+
+async function* trySequences(
+  plan: Plan,
+  { variant, seed, runs }: Batch,
+  signal?: AbortSignal,
+): AsyncGenerator<[Run, Trial]> {
+  const drawn = randomCase(plan.sweep, plan.topologyOf(variant), seed);
+  for (const run of runs) {
+    const steps = await runCase(drawn, signal);
+    yield [
+      run,
+      {
+        ...describeCase(drawn),
+        ...findingsOf(
+          steps.slice(1).filter(({ step }) => step === 'converge'),
+          steps,
+        ),
+      },
+    ];
+  }
+}
+
+async function* trySets(
+  plan: Plan,
+  { variant, seed, runs }: Batch,
+  signal?: AbortSignal,
+): AsyncGenerator<[Run, Trial]> {
+  const { sweep } = plan;
+  const [kind] = sweep.kinds;
+  const topology = plan.topologyOf(variant);
+  const { network } = topology;
+  let converged: { lab: LabHandle; start: StepResult } | undefined;
+  try {
+    for (const run of runs) {
+      const set = plan.sets[run.trial] ?? [];
+      const [fault, mend] = [failing(kind, set), restoring(kind, set)];
+      const about = {
+        faults: set.map((each) => nameOf(network, each)),
+        cutOff: cutOff(network, applyFault(network, fault)),
+      };
+      const { lab, start } = (converged ??= await startConverged(
+        sweep,
+        { ...topology, scenario: [{ ...fault, line: 1 }] },
+        seed,
+        signal,
+      ));
+      if (!start.ok) {
+        yield [run, { ...about, ...findingsOf([], [when('before any fault', start)]) }];
+        continue;
+      }
+      // The same moment in every variant, so that they differ by their settings alone.
+      const moment = seededRandom((drawSeed(seededRandom(seed)) + run.trial) % 2 ** 32);
+      const pause = await perform(lab, { verb: 'wait', duration: pauseBeforeFault(network, moment) });
+      const [struck, ...repair] = await strike(lab, fault, sweep);
+      const restoration = (await strike(lab, mend, sweep)).map((step) => when('after restoring', step));
+      const restoreMs = restoration.at(-1)?.convergenceMs ?? null;
+      yield [run, { ...about, ...findingsOf(repair, [pause, struck, ...repair, ...restoration]), restoreMs }];
+      if (restoreMs !== null) continue;
+      // The next run needs a network that is right.
+      await lab.close();
+      converged = undefined;
+    }
+  } finally {
+    await converged?.lab.close();
+  }
+}
+
+async function startConverged(
+  { runtime, speed }: Sweep,
+  topology: Topology,
+  seed: number,
+  signal: AbortSignal | undefined,
+): Promise<{ lab: LabHandle; start: StepResult }> {
+  const lab = await (await buildLab(topology, { runtime, speed, seed, signal })).begin();
+  try {
+    return { lab, start: await perform(lab, { verb: 'converge' }) };
+  } catch (error) {
+    await lab.close();
+    throw error;
+  }
+}
+
+async function strike(lab: LabHandle, fault: Action, { limits }: Sweep): Promise<[StepResult, ...StepResult[]]> {
+  const struck = await perform(lab, fault);
+  const repair = await perform(lab, { verb: 'converge', ...limits });
+  // A repair that is late has failed, but how late is still worth knowing.
+  const isLate = limits.within !== undefined && repair.convergenceMs === undefined;
+  return isLate ? [struck, repair, await perform(lab, { verb: 'converge' })] : [struck, repair];
+}
+
+const perform = ({ runner }: LabHandle, action: Action): Promise<StepResult> => runner.run({ ...action, line: 1 });
+
+const when = (moment: string, step: StepResult): StepResult => ({
+  ...step,
+  failures: step.failures?.map((failure) => ({ ...failure, message: `${moment}: ${failure.message}` })),
+});

@@ -1,0 +1,41 @@
+// The checks on options, whether a program or a command line gives them.
+
+import { MAX_SEED } from '../../router-image/shared/random.ts';
+import { InputError } from '../errors.ts';
+import { DAEMONS } from '../fabric/daemons/peers.ts';
+import { LAB_NAME, MEND_LAB_NAME, RUNTIMES, SPEEDS } from '../runtime/lab.ts';
+import type { Overrides } from '../topology/load.ts';
+import type { Topology } from '../topology/model.ts';
+import { parseOverrides } from '../topology/overrides.ts';
+import { quote, suggest } from '../words.ts';
+import type { LabOptions, LoadOptions } from './api.ts';
+
+export function checkDaemon(daemon: string | undefined): void {
+  if (daemon !== undefined && !DAEMONS.includes(daemon))
+    throw new InputError(`there is no daemon ${quote(daemon)}`, suggest(daemon, DAEMONS, 'daemons'));
+}
+
+export function overridesFrom({ set = [], daemon }: LoadOptions): Overrides {
+  checkDaemon(daemon);
+  return { rip: parseOverrides([set].flat()), daemon };
+}
+
+export function checkLabOptions({ runtime, speed = 1, seed = 0, name = 'lab' }: LabOptions): void {
+  if (runtime !== undefined && !RUNTIMES.includes(runtime))
+    throw new InputError(`there is no runtime ${quote(runtime)}`, suggest(runtime, RUNTIMES, 'runtimes'));
+  if (!Number.isFinite(speed) || speed < SPEEDS.least || speed > SPEEDS.most)
+    throw new InputError(`${speed} is no speed`, `Give a number from ${SPEEDS.least} to ${SPEEDS.most}.`);
+  if (!Number.isInteger(seed) || seed < 0 || seed > MAX_SEED)
+    throw new InputError(`${seed} is no seed`, `Give a whole number from 0 to ${MAX_SEED}.`);
+  if (!LAB_NAME.test(name)) throw new InputError(`${quote(name)} is no name for a lab`, MEND_LAB_NAME);
+}
+
+/** The options given, or else those of the file's `run`. */
+export const runOptions = (
+  { run }: Topology,
+  given: LabOptions,
+): Pick<LabOptions, 'runtime' | 'seed'> & { speed: number } => ({
+  runtime: given.runtime ?? run?.runtime,
+  seed: given.seed ?? run?.seed,
+  speed: given.speed ?? run?.speed ?? 1,
+});

@@ -1,0 +1,19 @@
+import type { Network } from './model.ts';
+import { sharedLinks } from './network.ts';
+
+/** As much of a network as it takes to draw it. */
+export interface Graph {
+  routers: string[];
+  hosts: string[];
+  /** A link has one cost, or else that of each end. */
+  links: { name: string; ends: string[]; costs: number[] }[];
+}
+
+export const graphOf = (network: Network): Graph => ({
+  routers: network.routers.map(({ name }) => name),
+  hosts: network.hosts.map(({ name }) => name),
+  links: sharedLinks(network).map(({ name, ends }) => {
+    const costs = ends.map(({ cost }) => cost);
+    return { name, ends: ends.map(({ node }) => node), costs: new Set(costs).size > 1 ? costs : costs.slice(0, 1) };
+  }),
+});

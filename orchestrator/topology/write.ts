@@ -1,0 +1,150 @@
+// From a Topology back to a file, for a network as it was before any fault.
+
+import { Document, isScalar, visit } from 'yaml';
+import type { Action, End, Link, Network, Router, Topology } from './model.ts';
+import { indexOf, withMask } from './network.ts';
+import type { RouterSettings } from './schema/rip.ts';
+import { isName } from './schema/values.ts';
+
+type Plain = Record<string, unknown>;
+
+/** Of steps it knows waits, convergence, and the failures of whole links and routers. Secrets get stand-ins. */
+export function writeTopology(
+  { description, run, network, scenario }: Topology,
+  { keepsAddresses }: { keepsAddresses: boolean },
+): string {
+  const shared = commonSettings(network.routers);
+  const routers = network.routers.map(
+    (router) => [router.name, writeRouter(network, router, shared, keepsAddresses)] as const,
+  );
+  const document = new Document(
+    given({
+      description,
+      run,
+      defaults: given({ rip: writeSettings(shared) }),
+      routers: routers.some(([, own]) => own)
+        ? new Map(routers.map(([name, own]) => [name, own ?? {}]))
+        : routers.map(([name]) => name),
+      hosts: network.hosts.map(({ name }) => name),
+      links: network.links.filter(({ stub }) => !stub).map((link) => writeLink(network, link, keepsAddresses)),
+      scenario: scenario.map((step) => writeStep(network, step)),
+    }),
+    { aliasDuplicateObjects: false },
+  );
+  const secrets: unknown[] = [];
+  visit(document, {
+    Collection: (_, node, path) => {
+      const [, , pair, , ...deeper] = path;
+      const key = pair && 'key' in pair && isScalar(pair.key) ? pair.key.value : undefined;
+      const isStep = key === 'scenario' && deeper.length === 0;
+      const isShort = key === 'run' || key === 'hosts' || (key === 'routers' && node.items.every(isScalar));
+      node.flow = !isStep && (path.length > 3 || isShort);
+    },
+    Pair: (_, { key, value }) => {
+      if (!isScalar(key) || key.value !== 'secret' || !isScalar(value) || typeof value.value !== 'string') return;
+      if (!secrets.includes(value.value)) secrets.push(value.value);
+      value.value = `stand-in-${secrets.indexOf(value.value) + 1}`;
+    },
+  });
+  return document.toString({ lineWidth: 120 });
+}
+
+/** Without the keys that say nothing, and undefined if none is left. */
+function given(all: Plain): Plain | undefined {
+  const entries = Object.entries(all).filter(
+    ([, value]) => value !== undefined && !(Array.isArray(value) && value.length === 0),
+  );
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+const duration = (milliseconds: number): string =>
+  milliseconds >= 1000 && Number.isInteger(milliseconds) ? `${milliseconds / 1000}s` : `${milliseconds}ms`;
+
+function commonSettings([first, ...rest]: readonly Router[]): RouterSettings {
+  const isCommon = ([key, value]: [string, unknown]): boolean =>
+    rest.every(({ rip }) => JSON.stringify((rip as Plain)[key]) === JSON.stringify(value));
+  return Object.fromEntries(Object.entries(first?.rip ?? {}).filter(isCommon));
+}
+
+function writeSettings({ timers, ...rest }: RouterSettings): Plain | undefined {
+  const times = Object.entries<number | number[]>(timers ?? {}).map(
+    ([key, time]) => [key, typeof time === 'number' ? duration(time) : time.map(duration)] as const,
+  );
+  const all = { ...rest, ...(timers && { timers: Object.fromEntries(times) }) };
+  return Object.keys(all).length > 0 ? all : undefined;
+}
+
+function writeRouter(
+  network: Network,
+  router: Router,
+  shared: RouterSettings,
+  keepsAddresses: boolean,
+): Plain | undefined {
+  const { name, daemon, loopback, rip } = router;
+  const stubs = indexOf(network)
+    .attachmentsOf(name)
+    .filter(({ link }) => link.stub);
+  return given({
+    daemon,
+    loopback: loopback ? (keepsAddresses ? withMask(loopback.address, loopback.subnet) : undefined) : false,
+    networks: stubs.map(({ link, end }) => withMask(end.address, link.subnet)),
+    static: router.static,
+    rip: writeSettings(Object.fromEntries(Object.entries(rip).filter(([key]) => !(key in shared)))),
+  });
+}
+
+/** A link that only its subnet names needs another name once its addresses are left out. */
+const linkName = ({ links }: Network, link: Link): string =>
+  link.name === link.subnet ? `link.${links.indexOf(link) + 1}` : link.name;
+
+function writeLink(network: Network, link: Link, keepsAddresses: boolean): unknown {
+  const { loss, delay, rate } = link.quality ?? {};
+  const costs = new Set(link.ends.map(({ cost }) => cost));
+  const writeEnd = (end: End): Plain | undefined =>
+    given({
+      address: keepsAddresses ? withMask(end.address, link.subnet) : undefined,
+      cost: costs.size > 1 ? end.cost : undefined,
+      rip: end.rip && writeSettings(end.rip),
+    });
+  const nodes = link.ends.map(({ node }) => node);
+  const name = linkName(network, link);
+  const written = given({
+    name: isName(name) ? name : undefined,
+    ends: link.ends.some(writeEnd) ? new Map(link.ends.map((end) => [end.node, writeEnd(end) ?? {}])) : nodes,
+    cost: costs.size > 1 || costs.has(1) ? undefined : link.ends[0]?.cost,
+    loss: loss === undefined ? undefined : `${loss}%`,
+    delay: delay === undefined ? undefined : duration(delay),
+    rate: rate === undefined ? undefined : `${rate}bit`,
+  });
+  return written?.ends === nodes && nodes.length === 2 && Object.keys(written).length === 1
+    ? nodes.join(' -- ')
+    : written;
+}
+
+function writeStep(network: Network, step: Action): unknown {
+  const oneOrMore = (names: string[]): unknown => (names.length === 1 ? names[0] : names);
+  switch (step.verb) {
+    case 'converge': {
+      const limits = given({
+        within: step.within === undefined ? undefined : duration(step.within),
+        loops: step.loops,
+      });
+      return limits ? { converge: limits } : 'converge';
+    }
+    case 'wait':
+      return { wait: duration(step.duration) };
+    case 'stop':
+    case 'crash':
+    case 'start':
+      return { [step.verb]: oneOrMore(step.routers) };
+    case 'down':
+    case 'up':
+    case 'cut':
+    case 'heal': {
+      const links = step.targets.flatMap(({ link }) => indexOf(network).links.get(link) ?? []);
+      return { [step.verb]: oneOrMore(links.map((link) => linkName(network, link))) };
+    }
+    default:
+      throw new RangeError(`cannot write a ${step.verb} step`);
+  }
+}
