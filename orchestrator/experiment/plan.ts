@@ -10,7 +10,7 @@ import { ELEMENTS, type Kind } from './kinds.ts';
 
 const MOST_RUNS = 1_000_000;
 /** In sim, a network's cold start is shared by one run for each so many routers. */
-const ROUTERS_A_RUN = 10;
+const ROUTERS_A_RUN = 8;
 
 /** Plain data, so that it can go to a worker. */
 export interface Sweep {

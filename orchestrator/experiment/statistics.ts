@@ -35,7 +35,8 @@ export function spreadOf(sorted: readonly number[]): Spread | undefined {
 
 export const byVariant = (rows: readonly Row[]): Map<string, Row[]> => groupBy(rows, ({ variant }) => variant);
 
-export const describeFaults = ({ faults, sequence }: Row): string => (sequence ?? faults).join(', ');
+export const describeFaults = ({ faults, sequence }: Row): string =>
+  (sequence?.filter((step) => !step.startsWith('wait ')) ?? faults).join(', ');
 
 /** The worst run of each set of faults in each variant, the worst first. Never to converge is worst of all. */
 export function worstFirst(rows: readonly Row[], { key }: Measure = MEASURES[0]): Row[] {

@@ -8,6 +8,8 @@ export const updatePeriod = ({ routers }: Network): number =>
 
 /** Until the last repair has no after-effects, and then until a random moment of the update period. */
 export function pauseBeforeFault(network: Network, random: Random): number {
-  const rests = network.routers.map(({ rip }) => Math.max(calmTime(timersOf(rip)), timersOf(rip).triggered[1]));
+  const rests = network.routers.map(({ rip }) =>
+    rip.profile === 'fast' ? calmTime(timersOf(rip)) : timersOf(rip).triggered[1],
+  );
   return Math.round(Math.max(...rests) + random() * updatePeriod(network));
 }

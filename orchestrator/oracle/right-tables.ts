@@ -30,17 +30,33 @@ export function outcomeOf(network: Network): Outcome {
   return { tables, tooFar, open: { why, has: (prefix) => open.has(prefix) } };
 }
 
-function differences(a: RightTables, b: RightTables): Set<string> {
-  const key = (route: RightRoute | undefined): string =>
-    route ? `${route.source} ${route.metric} ${route.nextHops.toSorted().join()}` : '';
-  const prefixes = [...a].flatMap(([router, table]) => {
-    const other = b.get(router);
-    return [...table.keys(), ...(other?.keys() ?? [])].filter(
-      (prefix) => key(table.get(prefix)) !== key(other?.get(prefix)),
-    );
-  });
-  return new Set(prefixes);
+/** Remembers two outcomes, since a network often returns to its state before the last fault. */
+export class Oracle {
+  private recent: { key: string; outcome: Outcome }[] = [];
+
+  outcomeOf(network: Network): Outcome {
+    const key = JSON.stringify(network);
+    const found = this.recent.find((each) => each.key === key) ?? { key, outcome: outcomeOf(network) };
+    this.recent = [found, ...this.recent.filter((each) => each !== found)].slice(0, 2);
+    return found.outcome;
+  }
 }
+
+function differences(a: RightTables, b: RightTables): Set<string> {
+  const prefixes = new Set<string>();
+  for (const [router, table] of a) {
+    const other = b.get(router) ?? new Map<string, RightRoute>();
+    for (const [prefix, route] of table) if (!isSame(route, other.get(prefix))) prefixes.add(prefix);
+    for (const prefix of other.keys()) if (!table.has(prefix)) prefixes.add(prefix);
+  }
+  return prefixes;
+}
+
+const isSame = (a: RightRoute, b: RightRoute | undefined): boolean =>
+  a.source === b?.source &&
+  a.metric === b.metric &&
+  a.nextHops.length === b.nextHops.length &&
+  a.nextHops.every((hop) => b.nextHops.includes(hop));
 
 /** Demand circuits that may once have worked, and that ended without both sides being told. */
 function brokenCircuits(network: Network, { speakers }: Solver): string[] {

@@ -3,7 +3,7 @@
 import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
 import { peerOf } from '../fabric/daemons/peers.ts';
-import { type Outcome, outcomeOf, type RightTables } from '../oracle/right-tables.ts';
+import type { Outcome, RightRoute, RightTables } from '../oracle/right-tables.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
 import { describeForwarding, describePrefix, describeRightRoute, describeRoute } from './describe.ts';
@@ -16,27 +16,43 @@ export class Judge {
 
   constructor(
     readonly network: Network,
+    outcome: Outcome,
     private readonly hasHadFault: boolean,
   ) {
-    ({ tables: this.right, open: this.open } = outcomeOf(network));
+    ({ tables: this.right, open: this.open } = outcome);
   }
 
   isRight(tables: Tables, router: string, prefix: string): boolean {
     const right = this.right.get(router);
     if (!right) return true;
     const route = tables.routes.get(router)?.get(prefix);
-    return this.allows(router, prefix, route) && kernelAgrees(route, tables.forwarding.get(router)?.get(prefix));
+    return (
+      this.allows(router, prefix, route, right.get(prefix)) &&
+      kernelAgrees(route, tables.forwarding.get(router)?.get(prefix))
+    );
   }
 
   wrongPrefixes(tables: Tables, router: string): string[] {
-    const prefixes = tables.prefixesOf(router);
-    for (const prefix of this.right.get(router)?.keys() ?? []) prefixes.add(prefix);
-    return [...prefixes].filter((prefix) => !this.isRight(tables, router, prefix));
+    const [right, routes, kernel] = [this.right.get(router), tables.routes.get(router), tables.forwarding.get(router)];
+    if (!right) return [];
+    const wrong = new Set<string>();
+    for (const [prefix, route] of routes ?? [])
+      if (!this.allows(router, prefix, route, right.get(prefix)) || !kernelAgrees(route, kernel?.get(prefix)))
+        wrong.add(prefix);
+    for (const others of [kernel, right])
+      for (const prefix of others?.keys() ?? [])
+        if (!routes?.has(prefix) && !this.isRight(tables, router, prefix)) wrong.add(prefix);
+    return [...wrong];
   }
 
-  private allows(router: string, prefix: string, held: RouteReport | undefined): boolean {
+  private allows(
+    router: string,
+    prefix: string,
+    held: RouteReport | undefined,
+    right: RightRoute | undefined,
+  ): boolean {
     if (this.open?.has(prefix)) return true;
-    const [route, right] = [usable(held), this.right.get(router)?.get(prefix)];
+    const route = usable(held);
     if (!route || !right) return route === right;
     const paths = route.nextHops.length;
     return (
@@ -58,7 +74,8 @@ export class Judge {
       if (silence) return [silence];
       return this.wrongPrefixes(tables, router).flatMap((prefix) => {
         const route = tables.routes.get(router)?.get(prefix);
-        if (this.allows(router, prefix, route)) return kernelFailure(this.network, tables, router, prefix) ?? [];
+        if (this.allows(router, prefix, route, right.get(prefix)))
+          return kernelFailure(this.network, tables, router, prefix) ?? [];
         const wanted = describeRightRoute(this.network, right.get(prefix));
         return routeFailure(this.network, router, prefix, wanted, route);
       });
@@ -89,21 +106,22 @@ export function kernelFailure(network: Network, tables: Tables, router: string, 
   const route = tables.routes.get(router)?.get(prefix);
   const inKernel = tables.forwarding.get(router)?.get(prefix);
   if (kernelAgrees(route, inKernel)) return undefined;
-  const wanted = describeForwarding(network, forwardingFor(route));
+  const wanted = describeForwarding(
+    network,
+    forwardingFor(route)?.map(({ address }) => address),
+  );
   const found = describeForwarding(network, inKernel);
   const message = `${router} to ${describePrefix(network, prefix)}: the kernel has ${found}, but the daemon has ${wanted}`;
   return { message, router, prefix, wanted, found: `${found} in the kernel` };
 }
 
-function forwardingFor(held: RouteReport | undefined): string[] | undefined {
+function forwardingFor(held: RouteReport | undefined): RouteReport['nextHops'] | undefined {
   const route = usable(held);
-  return route?.source === 'connected' || route?.source === 'default'
-    ? undefined
-    : route?.nextHops.map(({ address }) => address);
+  return route?.source === 'connected' || route?.source === 'default' ? undefined : route?.nextHops;
 }
 
 function kernelAgrees(route: RouteReport | undefined, inKernel: readonly string[] | undefined): boolean {
   const wanted = forwardingFor(route);
-  if (!wanted || !inKernel) return wanted === inKernel;
-  return wanted.length === inKernel.length && wanted.every((hop) => inKernel.includes(hop));
+  if (!wanted || !inKernel) return !wanted && !inKernel;
+  return wanted.length === inKernel.length && wanted.every(({ address }) => inKernel.includes(address));
 }

@@ -1,4 +1,5 @@
 import { asOf, nextExpiry } from '../oracle/hearsay.ts';
+import { Oracle } from '../oracle/right-tables.ts';
 import type { Lab, LabEvent } from '../runtime/lab.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
@@ -16,6 +17,7 @@ export class Watch {
   /** Of daemons' tables, ever. */
   routeChanges = 0;
   tables = new Tables();
+  private readonly oracle = new Oracle();
   private journey: Journey;
   private verdicts: { judge: Judge; wrong: Map<string, Set<string>> } | undefined;
   private cached: { judge: Judge; network: Network; until: number } | undefined;
@@ -80,7 +82,11 @@ export class Watch {
     const { network } = this.lab;
     if (this.cached?.network !== network || time >= this.cached.until) {
       const current = asOf(network, time);
-      this.cached = { judge: new Judge(current, this.hasHadFault), network, until: nextExpiry(current) };
+      this.cached = {
+        judge: new Judge(current, this.oracle.outcomeOf(current), this.hasHadFault),
+        network,
+        until: nextExpiry(current),
+      };
     }
     return this.cached.judge;
   }

@@ -43,7 +43,7 @@ const EXCERPT_WIDTH = 110;
 /** Also under a key that is only like `secret`, since this is for lines with mistakes in them. */
 export const hideSecrets = (line: string): string =>
   line.replaceAll(
-    /(\b(?:sec\w*|pass(?:word|wd|phrase)|key|auth)["']?\s*[:=] *)("(?:\\.|[^"])*"?|'(?:''|[^'])*'?|[^\s{[][^,}]*)/gi,
+    /(\b(?:sec\w*|pass(?:word|wd|phrase)|key|auth)["']?\s*[:=][ \t]*)("(?:\\.|[^"])*"?|'(?:''|[^'])*'?|[^\s{[][^,}]*)/gi,
     (_, key: string, value: string) => key + '*'.repeat(value.length),
   );
 

@@ -46,7 +46,7 @@ export function writeTopology(
       value.value = `stand-in-${secrets.indexOf(value.value) + 1}`;
     },
   });
-  return document.toString({ lineWidth: 120 });
+  return document.toString({ lineWidth: 120, flowCollectionPadding: false });
 }
 
 /** Without the keys that say nothing, and undefined if none is left. */
@@ -103,6 +103,7 @@ function writeLink(network: Network, link: Link, keepsAddresses: boolean): unkno
   const writeEnd = (end: End): Plain | undefined =>
     given({
       address: keepsAddresses ? withMask(end.address, link.subnet) : undefined,
+      interface: /^eth\d+$/.test(end.interface) ? undefined : end.interface,
       cost: costs.size > 1 ? end.cost : undefined,
       rip: end.rip && writeSettings(end.rip),
     });

@@ -6,9 +6,9 @@ import { format, resolveConfig } from 'prettier';
 import { diagnose } from '../../orchestrator/runtime/diagnosis.ts';
 import { dockerLab, memory, netnsLab, scale } from './labs.ts';
 import { coldStart, largeTables, loops, repairs } from './protocol.ts';
-import { sim, startUp } from './tool.ts';
+import { sim, startUp, sweep } from './tool.ts';
 
-const BENCHMARKS = { repairs, coldStart, loops, largeTables, netnsLab, dockerLab, memory, scale, sim, startUp };
+const BENCHMARKS = { repairs, coldStart, loops, largeTables, netnsLab, dockerLab, memory, scale, sim, sweep, startUp };
 const PAGE = 'docs/performance.md';
 
 // A lab's processes never get it, and it would add a third to the start of every Node process that they are compared with.

@@ -1,12 +1,10 @@
 // What the benchmarks share: labs, clocks and medians.
 
 import { execa } from 'execa';
-import { chooseRuntime, newLabel } from '../../orchestrator/runtime/runtimes.ts';
-import { Runner } from '../../orchestrator/scenario/runner.ts';
+import { buildLab } from '../../orchestrator/library/build.ts';
 import { SHAPES, toYaml } from '../../orchestrator/topology/generate/shapes.ts';
 import { formatDuration } from '../../orchestrator/words.ts';
 import { seededRandom } from '../../router-image/shared/random.ts';
-import { uniqueName } from '../support/cli.ts';
 import { failuresOf } from '../support/sim.ts';
 import { topology } from '../support/topology.ts';
 
@@ -44,12 +42,7 @@ export const times = (value) => `${value >= 10 ? Math.round(value).toLocaleStrin
 /** Builds a lab on netns, gives `work` the lab and a way to run its scenario, and removes it. */
 export async function withLab(text, options, work = (run) => run()) {
   const loaded = topology(text, options);
-  const label = newLabel(
-    { name: uniqueName(), runtime: 'netns', seed: Math.floor(Math.random() * 2 ** 32), speed: 1 },
-    0,
-  );
-  const lab = await (await chooseRuntime('netns')).create(label, loaded, { progress: () => undefined });
-  const runner = new Runner(lab);
+  const { lab, runner } = await buildLab(loaded, { runtime: 'netns' });
   const run = async () => {
     const result = await runner.runScenario(loaded.name, loaded.scenario);
     if (!result.ok) throw new Error(failuresOf(result).slice(0, 5).join('\n'));

@@ -26,6 +26,23 @@ export async function sim() {
   ];
 }
 
+export async function sweep() {
+  const file = scratchFile(shape('random', 100, ''));
+  const run = (profile) => () => timed(() => node(CLI, 'sweep', file, '--set', `rip.profile=${profile}`));
+  const { rfc, fast } = await inTurns(3, { rfc: run('rfc'), fast: run('fast') });
+  const isMet = Math.max(median(rfc), median(fast)) <= 60_000;
+  return [
+    [
+      'A sweep of the 150 links of 100 routers in `sim`',
+      `\`rfc\` ${spread(rfc)}, \`fast\` ${spread(fast)}`,
+      '',
+      '',
+      'A minute',
+      isMet,
+    ],
+  ];
+}
+
 export async function startUp() {
   const run =
     (...args) =>

@@ -48,14 +48,31 @@ async function installAndRun(t, spec, runtime) {
   await execa('npm', ['install', '--prefer-offline', spec], { cwd, env: { CC: 'false', CXX: 'false' } });
   t.regex((await execa('node_modules/.bin/ripbed', [...DEMO, '--runtime', runtime], { cwd })).stdout, /^PASS demo/m);
   t.regex((await execa('node_modules/.bin/ripbed-ripd', ['--help'], { cwd })).stdout, /--config FILE/);
+  return cwd;
 }
 
-needs('docker')('installed from npm pack, it runs a topology', async (t) => {
-  const cwd = copyOf(SOURCES);
-  symlinkSync(resolve('node_modules'), join(cwd, 'node_modules'));
-  const { stdout } = await execa('npm', ['pack', '--silent'], { cwd });
-  await installAndRun(t, join(cwd, stdout.trim()), 'docker');
-});
+needs('docker')(
+  "installed from npm pack, it runs a topology and a sweep, and the docs' test passes and type-checks",
+  async (t) => {
+    const cwd = copyOf(SOURCES);
+    symlinkSync(resolve('node_modules'), join(cwd, 'node_modules'));
+    const { stdout } = await execa('npm', ['pack', '--silent'], { cwd });
+    const project = await installAndRun(t, join(cwd, stdout.trim()), 'docker');
+    const run = execa({ cwd: project, reject: false, all: true });
+    t.regex((await run('node_modules/.bin/ripbed', ['sweep', 'topologies/demo.yml'])).all, /^PASS demo: 6 runs/m);
+
+    const [, example] = /```js\n([^]*?)```/.exec(readFileSync('docs/library.md', 'utf8'));
+    for (const name of ['ava', '@types'])
+      symlinkSync(resolve('node_modules', name), join(project, 'node_modules', name));
+    writeFileSync(join(project, 'ring.test.mjs'), example);
+    t.regex((await run(resolve('node_modules/.bin/ava'), ['--timeout', '2m', 'ring.test.mjs'])).all, /1 test passed/);
+
+    const mistake = `\nawait using lab = await startLab(await loadTopology('x'));\n// @ts-expect-error\nawait lab.wait(10);\n`;
+    writeFileSync(join(project, 'typed.mts'), example + mistake);
+    const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
+    t.like(await run(resolve('node_modules/.bin/tsc'), [...flags, 'typed.mts']), { all: '', exitCode: 0 });
+  },
+);
 
 needs('netns', 'git')('installed from a git URL, it runs a topology', async (t) => {
   const cwd = copyOf(SOURCES);

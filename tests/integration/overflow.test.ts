@@ -1,19 +1,14 @@
 import { execa } from 'execa';
-import { chooseRuntime, newLabel } from '../../orchestrator/runtime/runtimes.ts';
-import { Runner } from '../../orchestrator/scenario/runner.ts';
+import { loadTopology, startLab } from 'ripbed';
 import { eventually, uniqueName } from '../support/cli.ts';
 import { namespaceOf, processesIn } from '../support/host.ts';
 import { needs } from '../support/needs.ts';
-import { topology } from '../support/topology.ts';
 
 needs('netns')('after a burst that overflows its monitor, a lab still knows what the kernel has', async (t) => {
   const name = uniqueName();
-  const loaded = topology(`routers: [${name}]`);
-  const label = newLabel({ name, runtime: 'netns', seed: 1, speed: 1 }, 1);
-  const lab = await (await chooseRuntime('netns')).create(label, loaded, { progress: () => undefined });
-  t.teardown(() => lab.close());
-  const runner = new Runner(lab);
-  await runner.runScenario(name, loaded.scenario);
+  await using handle = await startLab(await loadTopology({ routers: [name] }), { runtime: 'netns' });
+  const { lab, runner } = handle;
+  await handle.converge();
 
   const inLab = (word) => processesIn(namespaceOf(name)).find(({ command }) => command.includes(word)).pid;
   const [monitor, node] = [inLab('all-nsid'), inLab(name)];

@@ -16,6 +16,8 @@ import { Agenda } from './agenda.ts';
 import { EPOCH, SimRouter, type World } from './router.ts';
 import { Wires } from './wires.ts';
 
+const GROUP = formatAddress(RIP_GROUP);
+
 export class Simulation implements World {
   readonly agenda = new Agenda();
   readonly listeners = new Set<(event: LabEvent) => void>();
@@ -52,9 +54,7 @@ export class Simulation implements World {
       for (const name of fault.names) this.routers.get(name)?.reconfigure();
     } else if (fault.verb === 'inject') {
       const source = index.attachmentOn(fault.link, fault.from)?.end.address ?? '';
-      this.untilDelivered(() =>
-        this.transmit(source, formatAddress(RIP_GROUP), RIP_PORT, Buffer.from(fault.payload, 'hex')),
-      );
+      this.untilDelivered(() => this.transmit(source, GROUP, RIP_PORT, Buffer.from(fault.payload, 'hex')));
     } else {
       const ends = 'stub' in fault ? fault.stub.ends : fault.targets.flatMap(({ link }) => index.endsOf({ link }));
       for (const node of new Set(ends.map((end) => end.node))) {
@@ -96,7 +96,7 @@ export class Simulation implements World {
   transmit(source: string, destination: string, port: number, payload: Buffer): void {
     const from = indexOf(this.network).attachmentAt(source);
     if (!from || port !== RIP_PORT) return;
-    const isForAll = !isHostIn(toPrefix(from.link.subnet), address(destination));
+    const isForAll = destination === GROUP || !isHostIn(toPrefix(from.link.subnet), address(destination));
     const tap = hasCarrier(from) ? this.taps.get(from.link.subnet) : undefined;
     tap?.(pcapRecord({ time: EPOCH * 1000 + this.agenda.now, bytes: frameOf(source, destination, isForAll, payload) }));
     const receivers = reachedFrom(from).filter((end) => end.rip && (isForAll || end.address === destination));

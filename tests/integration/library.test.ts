@@ -1,0 +1,107 @@
+import test from 'ava';
+import * as library from 'ripbed';
+import { verbs } from '../../orchestrator/topology/schema/scenario.ts';
+import { ripbed, uniqueName } from '../support/cli.ts';
+import { namespaceOf } from '../support/host.ts';
+import { needs } from '../support/needs.ts';
+
+const { loadTopology, startLab } = library;
+const SIM = { runtime: 'sim', seed: 1 };
+const fiveRouters = await loadTopology(new URL('../../topologies/five-routers.yml', import.meta.url));
+
+test('it exports two functions, and a lab has a method for every verb', async (t) => {
+  t.deepEqual(Object.keys(library), ['loadTopology', 'startLab']);
+  await using lab = await startLab(fiveRouters, SIM);
+  for (const verb of Object.keys(verbs.shape))
+    t.is(typeof lab[verb.replace(/-(.)/, (_, letter) => letter.toUpperCase())], 'function', verb);
+});
+
+test('a program gets the very results that the command does', async (t) => {
+  await using lab = await startLab(fiveRouters, SIM);
+  const { stdout } = await ripbed(['test', 'topologies/five-routers.yml', '--runtime', 'sim', '--seed', '1', '--json']);
+  t.deepEqual(await lab.runScenario(), JSON.parse(stdout).steps);
+});
+
+test('the methods take what the steps take, and run in the order of the calls', async (t) => {
+  const topology = await loadTopology(
+    {
+      routers: ['a', 'b', 'c'],
+      hosts: ['pc'],
+      links: ['a -- b', 'b -- c', 'c -- a', { name: 'lan', ends: ['a', 'pc'] }],
+    },
+    { set: ['rip.profile=fast'] },
+  );
+  t.deepEqual(topology.links, ['a -- b', 'b -- c', 'c -- a', 'lan']);
+  await using lab = await startLab(topology, SIM);
+  const [, , repair] = await Promise.all([
+    lab.converge(),
+    lab.down({ link: 'a -- b', end: 'a' }),
+    lab.converge({ within: '1s', loops: 'none' }),
+  ]);
+  t.true(repair.changes > 0);
+  await lab.cost({ link: 'b -- c', cost: 4 });
+  await lab.addNetwork({ router: 'b', network: '20.0.0.0/24' });
+  await lab.inject({ from: 'pc', routes: [{ to: '30.0.0.0/8', tag: 7 }] });
+  await lab.converge();
+  await lab.expect({ routes: { a: { '20.0.0.0/24': { via: 'c', metric: 6 } }, c: { '30.0.0.0/8': { tag: 7 } } } });
+  await lab.removeNetwork({ router: 'b', network: '20.0.0.0/24' });
+  await lab.crash('c');
+  t.true((await lab.converge()).convergenceMs > 140_000);
+  t.deepEqual(await lab.routes('c'), []);
+});
+
+test('a step that fails rejects with what was wanted and found, and the lab goes on', async (t) => {
+  await using lab = await startLab(fiveRouters, SIM);
+  await lab.converge();
+  const wrong = await t.throwsAsync(lab.expect({ routes: { a: { b: { via: 'd' } } } }), {
+    name: 'StepError',
+    message: /^expect failed:\n +a to b .*: wanted via d, found via b/,
+  });
+  t.like(wrong.result, { ok: false, failures: [{ router: 'a', wanted: 'via d' }] });
+  await lab.cut('link1');
+  await t.throwsAsync(lab.converge('10s'), { name: 'StepError', message: /not converged within 10s/ });
+  t.true((await lab.converge()).ok);
+});
+
+test('bad arguments are refused with the cause and the mend', async (t) => {
+  const refuses = (promise, message) => t.throwsAsync(promise, { message });
+  await refuses(loadTopology('nowhere.yml'), /there is no file nowhere.yml/);
+  await refuses(loadTopology({ routers: ['a'], links: ['a -- z'] }), /"z"/);
+  await refuses(loadTopology({ routers: ['a'] }, { daemon: 'fr' }), /Did you mean "frr"/);
+  await refuses(startLab('topologies/demo.yml'), /takes a topology from loadTopology/);
+  await refuses(startLab(fiveRouters, { runtime: 'simm' }), /Did you mean "sim"/);
+  await refuses(startLab(fiveRouters, { ...SIM, speed: 0 }), /0 is no speed/);
+  await refuses(startLab(fiveRouters, { ...SIM, seed: -1 }), /-1 is no seed/);
+  await refuses(startLab(fiveRouters, { ...SIM, name: '../x' }), /no name for a lab/);
+  await refuses(startLab(await loadTopology('topologies/demo.yml', { daemon: 'bird' }), SIM), /BIRD cannot run in sim/);
+  const lab = await startLab(fiveRouters, SIM);
+  await refuses(lab.down('link7'), /^in down: there is no link "link7"\nDid you mean/);
+  await refuses(lab.down(), /^in down: /);
+  await refuses(lab.wait(10), /Give it a unit/);
+  await refuses(lab.routes('z'), /there is no router "z"/);
+  await lab.close();
+  await lab.close();
+  await refuses(lab.converge(), /has been closed/);
+});
+
+needs('netns')(
+  '`await using` removes a real lab though the block throws, and commands reach it meanwhile',
+  async (t) => {
+    const name = uniqueName();
+    const block = async () => {
+      await using lab = await startLab(await loadTopology({ routers: [name, 'b'], links: [`${name} -- b`] }), {
+        runtime: 'netns',
+        name,
+      });
+      await lab.converge();
+      t.regex(
+        (await ripbed(['exec', 'b', '--lab', name, '--runtime', 'netns', '--', 'ip', 'route'])).all,
+        /10.255.0.1 via/,
+      );
+      t.truthy(namespaceOf(name));
+      await lab.expect({ unreachable: `${name} -> b` });
+    };
+    await t.throwsAsync(block, { name: 'StepError' });
+    t.is(namespaceOf(name), undefined);
+  },
+);
