@@ -27,7 +27,7 @@ export function writeTopology(
         : routers.map(([name]) => name),
       hosts: network.hosts.map(({ name }) => name),
       links: network.links.filter(({ stub }) => !stub).map((link) => writeLink(network, link, keepsAddresses)),
-      scenario: scenario.map((step) => writeStep(network, step)),
+      scenario: scenario.map((step) => writeStep(network, step, keepsAddresses)),
     }),
     { aliasDuplicateObjects: false },
   );
@@ -94,8 +94,8 @@ function writeRouter(
 }
 
 /** A link that only its subnet names needs another name once its addresses are left out. */
-const linkName = ({ links }: Network, link: Link): string =>
-  link.name === link.subnet ? `link.${links.indexOf(link) + 1}` : link.name;
+const linkName = ({ links }: Network, link: Link, keepsAddresses: boolean): string =>
+  link.name === link.subnet && !keepsAddresses ? `link.${links.indexOf(link) + 1}` : link.name;
 
 function writeLink(network: Network, link: Link, keepsAddresses: boolean): unknown {
   const { loss, delay, rate } = link.quality ?? {};
@@ -108,7 +108,7 @@ function writeLink(network: Network, link: Link, keepsAddresses: boolean): unkno
       rip: end.rip && writeSettings(end.rip),
     });
   const nodes = link.ends.map(({ node }) => node);
-  const name = linkName(network, link);
+  const name = linkName(network, link, keepsAddresses);
   const written = given({
     name: isName(name) ? name : undefined,
     ends: link.ends.some(writeEnd) ? new Map(link.ends.map((end) => [end.node, writeEnd(end) ?? {}])) : nodes,
@@ -122,7 +122,7 @@ function writeLink(network: Network, link: Link, keepsAddresses: boolean): unkno
     : written;
 }
 
-function writeStep(network: Network, step: Action): unknown {
+function writeStep(network: Network, step: Action, keepsAddresses: boolean): unknown {
   const oneOrMore = (names: string[]): unknown => (names.length === 1 ? names[0] : names);
   switch (step.verb) {
     case 'converge': {
@@ -143,7 +143,7 @@ function writeStep(network: Network, step: Action): unknown {
     case 'cut':
     case 'heal': {
       const links = step.targets.flatMap(({ link }) => indexOf(network).links.get(link) ?? []);
-      return { [step.verb]: oneOrMore(links.map((link) => linkName(network, link))) };
+      return { [step.verb]: oneOrMore(links.map((link) => linkName(network, link, keepsAddresses))) };
     }
     default:
       throw new RangeError(`cannot write a ${step.verb} step`);

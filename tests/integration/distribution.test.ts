@@ -62,14 +62,13 @@ needs('docker')(
     t.regex((await run('node_modules/.bin/ripbed', ['sweep', 'topologies/demo.yml'])).all, /^PASS demo: 6 runs/m);
 
     const [, example] = /```js\n([^]*?)```/.exec(readFileSync('docs/library.md', 'utf8'));
-    for (const name of ['ava', '@types'])
-      symlinkSync(resolve('node_modules', name), join(project, 'node_modules', name));
+    symlinkSync(resolve('node_modules/ava'), join(project, 'node_modules/ava'));
     writeFileSync(join(project, 'ring.test.mjs'), example);
     t.regex((await run(resolve('node_modules/.bin/ava'), ['--timeout', '2m', 'ring.test.mjs'])).all, /1 test passed/);
 
     const mistake = `\nawait using lab = await startLab(await loadTopology('x'));\n// @ts-expect-error\nawait lab.wait(10);\n`;
     writeFileSync(join(project, 'typed.mts'), example + mistake);
-    const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
+    const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
     t.like(await run(resolve('node_modules/.bin/tsc'), [...flags, 'typed.mts']), { all: '', exitCode: 0 });
   },
 );
