@@ -12,8 +12,33 @@ const common: BuildOptions = {
   logLevel: 'warning',
 };
 
+const forBrowser: BuildOptions = {
+  ...common,
+  platform: 'browser',
+  target: 'es2023',
+  minify: true,
+  // The page decodes messages with the daemon's own codec.
+  inject: ['orchestrator/report/web/buffer.ts'],
+};
+
+async function buildPage(): Promise<void> {
+  const worker = await build({
+    ...forBrowser,
+    entryPoints: ['orchestrator/report/web/oracle-worker.ts'],
+    write: false,
+  });
+  await build({
+    ...forBrowser,
+    entryPoints: ['orchestrator/report/web/main.tsx', 'orchestrator/report/web/style/page.css'],
+    entryNames: 'page',
+    outdir: 'dist',
+    define: { ORACLE_WORKER: JSON.stringify(worker.outputFiles[0]?.text) },
+  });
+}
+
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
+  buildPage(),
   build({ ...common, entryPoints: ['router-image/daemon/main.ts'], outfile: `dist/${ASSETS.daemon}`, format: 'cjs' }),
   build({ ...common, entryPoints: ['orchestrator/fabric/agent.ts'], outfile: `dist/${ASSETS.agent}`, format: 'cjs' }),
   build({

@@ -13,6 +13,7 @@ const TEST_PACKAGES = {
   'docker-compose': 'docker-compose',
   '/usr/lib/frr/ripd': 'frr',
   bird: 'bird2',
+  chromium: 'chromium',
   git: 'git',
   script: 'bsdutils',
   setpriv: 'util-linux',

@@ -3,7 +3,16 @@ import { MAX_SEED } from '../../router-image/shared/random.ts';
 import { KINDS } from '../experiment/kinds.ts';
 import type { Shard } from '../experiment/plan.ts';
 import { define } from './define.ts';
-import { collect, daemonOption, duration, runtimeOption, setOption, speedOption, wholeNumber } from './options.ts';
+import {
+  collect,
+  daemonOption,
+  duration,
+  reportOption,
+  runtimeOption,
+  setOption,
+  speedOption,
+  wholeNumber,
+} from './options.ts';
 
 const amount = wholeNumber(1, 1_000_000);
 const csvOption = (): Option => new Option('--csv <file>', 'write a row for each run, for a spreadsheet');
@@ -44,6 +53,7 @@ export function defineExperiments(program: Command): void {
       ),
       jsonOption(),
       csvOption(),
+      reportOption('write a page that draws the results'),
     ],
     examples: [
       'sweep topologies/five-routers.yml --depth 2',
@@ -55,9 +65,13 @@ export function defineExperiments(program: Command): void {
     load: async () => (await import('./commands/sweep.ts')).sweep,
   });
   define(program, 'report <files...>', {
-    summary: 'merge and summarise the results of a sweep',
-    options: [jsonOption(), csvOption()],
-    examples: ['report shares/*.jsonl --csv all.csv'],
+    summary: "write a page from run records, or merge and draw a sweep's results",
+    options: [
+      new Option('-o, --output <file.html>', 'the page (default: beside the first file; none with --json or --csv)'),
+      jsonOption(),
+      csvOption(),
+    ],
+    examples: ['report run.jsonl', 'report shares/*.jsonl -o sweep.html --csv all.csv'],
     load: async () => (await import('./commands/report.ts')).report,
   });
 }

@@ -1,6 +1,8 @@
 // Who is told of a run as it goes.
 
+import { recordRun } from '../record/lines.ts';
 import { RecordWriter } from '../record/writer.ts';
+import { announcePage, PageWriter } from '../report/page/writer.ts';
 import { StepPrinter } from '../report/steps.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { Trace } from '../report/trace/trace.ts';
@@ -17,9 +19,9 @@ export const tracedPrefixes = ({ network }: Topology, { traceTo = [] }: TraceOpt
 export const traceFor = (out: Terminal, topology: Topology, speed: number, options: TraceOptions): Trace[] =>
   options.trace || options.traceTo ? [new Trace(out, speed, tracedPrefixes(topology, options))] : [];
 
-/** The terminal, the trace and the record of a command's runs. Making it checks the flags, and writes nothing. */
+/** The terminal, the trace, the record and the page of a command's runs. Making it checks the flags, and writes nothing. */
 export class Listeners {
-  private record: RecordWriter | undefined;
+  private writers: (RecordWriter | PageWriter)[] | undefined;
 
   constructor(
     private readonly out: Terminal,
@@ -27,20 +29,26 @@ export class Listeners {
     private readonly options: OutputOptions,
   ) {
     if (options.record !== undefined) prepareOutput(options.record, '--record');
+    if (options.report !== undefined)
+      prepareOutput(options.report, '--report', options.record === undefined ? [] : [options.record]);
     for (const { topology } of files) tracedPrefixes(topology, options);
   }
 
   for({ file, topology }: LoadedFile, info: LabInfo, showsLines = true): RunListener[] {
     const { out, options } = this;
-    if (options.record !== undefined) this.record ??= new RecordWriter(options.record);
+    this.writers ??= [
+      ...(options.report === undefined ? [] : [new PageWriter(options.report)]),
+      ...(options.record === undefined ? [] : [new RecordWriter(options.record)]),
+    ];
     return [
-      ...(this.record ? [this.record.begin(file, topology, info)] : []),
+      ...this.writers.map((writer) => recordRun((line) => writer.write(line), file, topology, info)),
       ...traceFor(out, topology, info.speed, options),
       new StepPrinter(out, showsLines ? file : undefined),
     ];
   }
 
   close(): void {
-    this.record?.close();
+    for (const writer of this.writers ?? []) writer.close();
+    if (this.writers && this.options.report !== undefined) announcePage(this.out, this.options.report);
   }
 }

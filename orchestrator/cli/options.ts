@@ -30,6 +30,7 @@ export interface TraceOptions {
 
 export interface OutputOptions extends TraceOptions {
   record?: string;
+  report?: string;
 }
 
 export const collect = (value: string, earlier: string[] | undefined): string[] => [...(earlier ?? []), value];
@@ -39,9 +40,12 @@ export const traceOptions = (): Option[] => [
   new Option('--trace-to <target>', 'the same, for only this router or prefix; may be repeated').argParser(collect),
 ];
 
+export const reportOption = (description: string): Option => new Option('--report <file.html>', description);
+
 export const outputOptions = (): Option[] => [
   ...traceOptions(),
   new Option('--record <file>', 'write all that happens, as JSON Lines'),
+  reportOption('write a page that replays it in a browser'),
 ];
 
 export const qualityOptions = (): Option[] => [

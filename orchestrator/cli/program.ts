@@ -146,6 +146,15 @@ function defineFaults(program: Command): void {
 }
 
 function defineInspection(program: Command): void {
+  define(program, 'view [lab-or-file]', {
+    summary: 'show a lab live in the browser, where a click fails a link or a router',
+    options: [
+      ...startOptions(),
+      new Option('--port <n>', 'on 127.0.0.1 (default: any that is free)').argParser(wholeNumber(0, 65_535)),
+    ],
+    examples: ['view', 'view topologies/five-routers.yml --runtime sim', 'view campus.yml --speed 10'],
+    load: async () => (await import('./commands/view.ts')).view,
+  });
   define(program, 'routes [router]', {
     summary: "show one router's table, or all",
     options: [

@@ -38,7 +38,8 @@ const rowShape = z.object({
     .optional(),
 });
 
-const MAKE_ONE = 'Make one with: ripbed sweep FILE --json > results.jsonl';
+const MAKE_ONE =
+  'Give it what `ripbed sweep FILE --json` prints, or else only records from `ripbed test FILE --record`.';
 
 export interface Merged {
   /** In order, each run once, and just as one whole sweep would have printed them. */

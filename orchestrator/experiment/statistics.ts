@@ -47,10 +47,15 @@ export function worstFirst(rows: readonly Row[], { key }: Measure = MEASURES[0])
   );
 }
 
-/** One run for each set of faults that splits the network, leaving out those that only add to a smaller such set. */
+/**
+ * One run for each set of faults that splits the network, leaving out those that only add to a smaller such set.
+ * Random sequences are left out too: most of them do, and no two are alike.
+ */
 export function splitting(rows: readonly Row[]): Row[] {
   const least: Row[] = [];
-  for (const row of rows.filter(({ cutOff }) => cutOff.length > 0).sort((a, b) => a.faults.length - b.faults.length)) {
+  for (const row of rows
+    .filter(({ cutOff, kind }) => cutOff.length > 0 && kind !== 'random')
+    .sort((a, b) => a.faults.length - b.faults.length)) {
     const isImplied = least.some(
       ({ faults, cutOff }) => cutOff.join() === row.cutOff.join() && faults.every((each) => row.faults.includes(each)),
     );

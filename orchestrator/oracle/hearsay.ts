@@ -4,8 +4,8 @@
 import { applyFault } from '../topology/faults.ts';
 import type { Fault, Hearsay, Injection, Network } from '../topology/model.ts';
 import { indexOf, reachedFrom, settingsAt } from '../topology/network.ts';
-import { timersOf } from '../topology/settings.ts';
 import { readDatagram } from './datagram.ts';
+import { asOf } from './expiry.ts';
 import { speakersOf } from './neighbourhood.ts';
 import { rightTables } from './right-tables.ts';
 
@@ -23,20 +23,6 @@ export function followFault(before: Network, fault: Fault, time: number): Networ
     return route?.metric === metric + (end?.cost ?? 0) + (offset ?? 0) && route.nextHops.includes(nextHop);
   };
   return { ...network, hearsay: hearsay.filter(isInUse) };
-}
-
-/** Without what has timed out by then. */
-export function asOf(network: Network, time: number): Network {
-  if (nextExpiry(network) > time) return network;
-  return { ...network, hearsay: network.hearsay?.filter((each) => expiryOf(network, each) > time) };
-}
-
-export const nextExpiry = (network: Network): number =>
-  Math.min(...(network.hearsay ?? []).map((each) => expiryOf(network, each)));
-
-function expiryOf(network: Network, { router, heardAt }: Hearsay): number {
-  const rip = indexOf(network).routers.get(router)?.rip ?? {};
-  return rip.updates === 'manual' ? Infinity : heardAt + timersOf(rip).timeout;
 }
 
 function hear(network: Network, injection: Injection, heardAt: number): Hearsay[] {

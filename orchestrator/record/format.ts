@@ -2,7 +2,7 @@
 
 import type { LabEvent, LabInfo } from '../runtime/lab.ts';
 import type { StepResult } from '../scenario/result.ts';
-import type { Topology } from '../topology/model.ts';
+import type { Network, Topology } from '../topology/model.ts';
 
 export const FORMAT = 'ripbed-run';
 /** Raise it when an older reader would misread a record. A new type of line or a new key needs no new version. */
@@ -19,5 +19,7 @@ export interface RunHeader extends Omit<LabInfo, 'name'> {
   topology: Topology;
 }
 
-export type RunEntry = LabEvent | ({ type: 'step' } & StepResult) | { type: 'end'; ok: boolean };
+/** A fault also tells which injected routes are believed after it, which only the secrets could tell again. */
+export type RecordedEvent = LabEvent & Pick<Network, 'hearsay'>;
+export type RunEntry = RecordedEvent | ({ type: 'step' } & StepResult) | { type: 'end'; ok: boolean };
 export type RecordLine = RunHeader | RunEntry;

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { InputError } from '../errors.ts';
 import { linesOf, parseJson } from '../json-lines.ts';
 import { printable } from '../words.ts';
@@ -8,7 +9,7 @@ const MAKE_ONE = 'Make one with: ripbed test FILE --record run.jsonl';
 /** The lines of a record, of which the first is a run's header. A last line that was cut short is left out. */
 export async function* readRecord(path: string): AsyncGenerator<RecordLine> {
   const shown = printable(path);
-  let [number, damaged, isRecord] = [0, 0, false];
+  let [number, damaged, hasLines] = [0, 0, false];
   for await (const text of linesOf(path, MAKE_ONE)) {
     if (text.trim() === '') continue;
     const line = parseLine(text);
@@ -21,9 +22,16 @@ export async function* readRecord(path: string): AsyncGenerator<RecordLine> {
     }
     if (line) yield line;
     else damaged = number;
-    isRecord = true;
+    hasLines = true;
   }
-  if (!isRecord) throw new InputError(`${shown} is not a run record`, MAKE_ONE);
+  if (!hasLines) throw new InputError(`${shown} is not a run record`, MAKE_ONE);
+}
+
+/** By its first line, and so only for a file that can be read twice. */
+export async function isRecord(path: string): Promise<boolean> {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+  for await (const text of linesOf(path, MAKE_ONE)) if (text.trim() !== '') return isHeader(parseLine(text));
+  return false;
 }
 
 const isHeader = (line: RecordLine | undefined): boolean => line?.type === 'run' && (line.format as string) === FORMAT;

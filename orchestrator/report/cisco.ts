@@ -13,7 +13,7 @@ import { INFINITY } from '../../router-image/rip/packet.ts';
 import { groupBy } from '../group-by.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
-import { inAddressOrder } from './routes.ts';
+import { inAddressOrder } from './prefixes.ts';
 
 interface Row {
   prefix: string;

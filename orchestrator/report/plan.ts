@@ -4,7 +4,7 @@ import type { RightTable } from '../oracle/right-tables.ts';
 import { describeChoice, describeRightRoute } from '../scenario/describe.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf, withMask } from '../topology/network.ts';
-import { inAddressOrder, meaningOf } from './routes.ts';
+import { inAddressOrder, meaningOf } from './prefixes.ts';
 import { type Colours, columns } from './terminal.ts';
 
 export function addressTable(network: Network, { dim }: Colours): string[] {

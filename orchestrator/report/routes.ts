@@ -1,21 +1,16 @@
 // Routing tables, for a reader and as JSON.
 
 import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
-import { comparePrefixes, prefix as toPrefix } from '../../router-image/rip/address.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
 import { kernelFailure, silenceOf } from '../scenario/judge.ts';
 import type { Tables } from '../scenario/tables.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
+import { inAddressOrder, meaningOf } from './prefixes.ts';
 import { type Colours, columns } from './terminal.ts';
 
 export interface RouteJson extends Omit<RouteReport, 'nextHops'> {
   nextHops: { address: string; interface: string; router: string | null }[];
-}
-
-export function inAddressOrder<T extends { prefix: string }>(routes: Iterable<T>): T[] {
-  const keyed = [...routes].map((route) => ({ route, key: toPrefix(route.prefix) }));
-  return keyed.sort((a, b) => comparePrefixes(a.key, b.key)).map(({ route }) => route);
 }
 
 export const routesOf = (tables: Tables, router: string): RouteReport[] =>
@@ -29,14 +24,6 @@ export const routeJson = (network: Network, route: RouteReport): RouteJson => ({
     router: indexOf(network).ownerOf(hop.address) ?? null,
   })),
 });
-
-/** What a prefix is in the topology: a router's loopback, one of its networks, or a link. */
-export function meaningOf(network: Network, prefix: string): string {
-  const index = indexOf(network);
-  const link = index.links.get(prefix);
-  if (link?.stub) return `LAN of ${link.ends[0]?.node ?? ''}`;
-  return index.loopbackOwner(prefix) ?? (link && link.name !== prefix ? link.name : '');
-}
 
 const WITHOUT_NEXT_HOP = {
   connected: 'connected',

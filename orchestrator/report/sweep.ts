@@ -88,13 +88,9 @@ export function printSummary(out: Terminal, rows: readonly Row[], isIncomplete: 
   section('Worst failures', worstFirst(rows).slice(0, WORST_SHOWN), WORST_SHOWN, (row) => [
     [row.convergenceMs === null ? red('never') : formatDuration(row.convergenceMs), faults(row), setting(row)],
   ]);
-  // Most random sequences do, and no two are alike.
-  section(
-    'Failures that split the network',
-    splitting(rows.filter(({ kind }) => kind !== 'random')),
-    MOST_LISTED,
-    (row) => [[faults(row), `cuts off ${printable(enumerate(row.cutOff, 'and', 6))}`]],
-  );
+  section('Failures that split the network', splitting(rows), MOST_LISTED, (row) => [
+    [faults(row), `cuts off ${printable(enumerate(row.cutOff, 'and', 6))}`],
+  ]);
   const failed = rows.filter(({ ok }) => !ok);
   section('Runs that failed', failed, WORST_SHOWN, (row) => [
     [`run ${row.run}: ${faults(row)} ${dim('(')}${setting(row)}${dim(')')}`],

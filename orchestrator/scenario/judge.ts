@@ -2,7 +2,6 @@
 
 import type { RouteReport } from '../../router-image/daemon/observed-engine.ts';
 import { INFINITY } from '../../router-image/rip/packet.ts';
-import { peerOf } from '../fabric/daemons/peers.ts';
 import type { Outcome, RightRoute, RightTables } from '../oracle/right-tables.ts';
 import type { Network } from '../topology/model.ts';
 import { indexOf } from '../topology/network.ts';
@@ -65,7 +64,7 @@ export class Judge {
 
   private mayVaryPaths(name: string): boolean {
     const router = indexOf(this.network).router(name);
-    return peerOf(router)?.forgetsPaths === true && router.rip['max-paths'] !== 1;
+    return router.forgetsPaths === true && router.rip['max-paths'] !== 1;
   }
 
   failures(tables: Tables): Failure[] {

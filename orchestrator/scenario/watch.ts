@@ -1,4 +1,4 @@
-import { asOf, nextExpiry } from '../oracle/hearsay.ts';
+import { asOf, nextExpiry } from '../oracle/expiry.ts';
 import { Oracle } from '../oracle/right-tables.ts';
 import type { Lab, LabEvent } from '../runtime/lab.ts';
 import type { Network } from '../topology/model.ts';

@@ -1,4 +1,4 @@
-import type { Network } from './model.ts';
+import type { Link, Network } from './model.ts';
 import { sharedLinks } from './network.ts';
 
 /** As much of a network as it takes to draw it. */
@@ -9,10 +9,10 @@ export interface Graph {
   links: { name: string; ends: string[]; costs: number[] }[];
 }
 
-export const graphOf = (network: Network): Graph => ({
+export const graphOf = (network: Network, links: readonly Link[] = sharedLinks(network)): Graph => ({
   routers: network.routers.map(({ name }) => name),
   hosts: network.hosts.map(({ name }) => name),
-  links: sharedLinks(network).map(({ name, ends }) => {
+  links: links.map(({ name, ends }) => {
     const costs = ends.map(({ cost }) => cost);
     return { name, ends: ends.map(({ node }) => node), costs: new Set(costs).size > 1 ? costs : costs.slice(0, 1) };
   }),

@@ -48,6 +48,8 @@ export interface Router {
   daemon?: string;
   /** Set if its daemon gives every connected network this metric, and not its link's cost. */
   connectedMetric?: number;
+  /** Set if its daemon may not take all equal paths back after a fault. */
+  forgetsPaths?: boolean;
   static?: StaticRoute[];
   loopback?: { address: string; subnet: string };
   /** Only what the file sets. */

@@ -15,7 +15,7 @@ import type { RouteReport, RouterEvent } from './observed-engine.ts';
 
 const INDENT = '     ';
 
-const COMMANDS: Record<Command, string> = {
+export const COMMANDS: Record<Command, string> = {
   request: 'request',
   response: 'update',
   'update-request': 'demand request',
@@ -23,7 +23,7 @@ const COMMANDS: Record<Command, string> = {
   'update-acknowledge': 'acknowledgement',
 };
 
-const OCCASIONS: Record<SendReason, string> = {
+export const OCCASIONS: Record<SendReason, string> = {
   request: '',
   periodic: '',
   triggered: ', triggered',
@@ -99,7 +99,7 @@ function narrateMessage(verb: string, where: string, payload: string): string[] 
   ];
 }
 
-function narrateHeaders({ command, update, authentication }: Packet): string[] {
+export function narrateHeaders({ command, update, authentication }: Packet): string[] {
   const lines =
     update && command !== 'update-request' ? [`sequence ${update.sequence}${update.flush ? ', flush' : ''}`] : [];
   if (authentication?.type === 'password') lines.push('with a password');

@@ -5,10 +5,24 @@ import { cpus, release, totalmem } from 'node:os';
 import { format, resolveConfig } from 'prettier';
 import { diagnose } from '../../orchestrator/runtime/diagnosis.ts';
 import { dockerLab, memory, netnsLab, scale } from './labs.ts';
+import { page } from './page.ts';
 import { coldStart, largeTables, loops, repairs } from './protocol.ts';
 import { sim, startUp, sweep } from './tool.ts';
 
-const BENCHMARKS = { repairs, coldStart, loops, largeTables, netnsLab, dockerLab, memory, scale, sim, sweep, startUp };
+const BENCHMARKS = {
+  repairs,
+  coldStart,
+  loops,
+  largeTables,
+  netnsLab,
+  dockerLab,
+  memory,
+  scale,
+  sim,
+  sweep,
+  startUp,
+  page,
+};
 const PAGE = 'docs/performance.md';
 
 // A lab's processes never get it, and it would add a third to the start of every Node process that they are compared with.
@@ -42,9 +56,9 @@ for (const name of chosen.length > 0 ? chosen : Object.keys(BENCHMARKS)) {
 if (chosen.length === 0) {
   const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Linux ${/^\d+\.\d+/.exec(release())[0]}, Node ${process.versions.node}`;
   const table = `Measured on ${machine}, ${peers.map(({ text }) => text).join(', ')}.\n\n${lines.join('\n')}`;
-  const page = readFileSync(PAGE, 'utf8').replace(
+  const text = readFileSync(PAGE, 'utf8').replace(
     /(<!-- figures -->)[^]*(<!-- end -->)/,
     (_, open, close) => `${open}\n\n${table}\n\n${close}`,
   );
-  writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
+  writeFileSync(PAGE, await format(text, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
 }

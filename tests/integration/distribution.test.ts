@@ -27,6 +27,7 @@ const SOURCES = [
   'package.json',
   'package-lock.json',
   'topology.schema.json',
+  'tsconfig.json',
   'docs',
   'orchestrator',
   'router-image',

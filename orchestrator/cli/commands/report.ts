@@ -1,19 +1,52 @@
-import { EXIT } from '../../errors.ts';
+import { format, parse } from 'node:path';
+import { EXIT, InputError } from '../../errors.ts';
 import { mergeResults } from '../../experiment/merge.ts';
+import { secretHider } from '../../record/lines.ts';
+import { isRecord, readRecord } from '../../record/reader.ts';
 import { CsvWriter } from '../../report/csv.ts';
+import { announcePage, PageWriter, writeSweepPage } from '../../report/page/writer.ts';
 import { printSummary } from '../../report/sweep.ts';
 import { Terminal } from '../../report/terminal.ts';
+import { printable } from '../../words.ts';
 import { prepareOutput } from '../files.ts';
 
 interface ReportOptions {
+  output?: string;
   json?: boolean;
   csv?: string;
 }
 
-export async function report(paths: string[], options: ReportOptions): Promise<number> {
+export async function report(paths: [string, ...string[]], options: ReportOptions): Promise<number> {
   const out = new Terminal(options.json ? process.stderr : process.stdout);
-  if (options.csv !== undefined) prepareOutput(options.csv, '--csv', paths);
+  const wantsRows = options.json === true || options.csv !== undefined;
+  const { dir, name } = parse(paths[0]);
+  const page = options.output ?? format({ dir, name, ext: '.html' });
+  if (!(await isRecord(paths[0]))) return reportSweep(out, paths, options, wantsRows ? options.output : page);
+  if (wantsRows)
+    throw new InputError(`${printable(paths[0])} is a run record, which has no rows`, 'Leave out --json and --csv.');
+
+  prepareOutput(page, '--output', paths);
+  const writer = new PageWriter(page);
+  for (const path of paths) {
+    // The page is passed on more freely than whatever wrote the record may have thought.
+    const hidden = secretHider();
+    for await (const line of readRecord(path))
+      writer.write(line.type === 'route' || line.type === 'forwarding' ? line : hidden(line));
+  }
+  writer.close();
+  announcePage(out, page);
+  return EXIT.passed;
+}
+
+async function reportSweep(
+  out: Terminal,
+  paths: string[],
+  options: ReportOptions,
+  page: string | undefined,
+): Promise<number> {
   const { rows, gap } = await mergeResults(paths);
+  if (options.csv !== undefined) prepareOutput(options.csv, '--csv', paths);
+  if (page !== undefined) prepareOutput(page, '--output', paths);
   if (options.json) for (const row of rows) process.stdout.write(`${JSON.stringify(row)}\n`);
   if (options.csv !== undefined) {
     const csv = new CsvWriter(options.csv);
@@ -22,5 +55,6 @@ export async function report(paths: string[], options: ReportOptions): Promise<n
   }
   printSummary(out, rows, gap !== undefined);
   if (gap !== undefined) out.print(`${gap}.`);
+  if (page !== undefined) writeSweepPage(out, page, rows);
   return gap === undefined && rows.every(({ ok }) => ok) ? EXIT.passed : EXIT.failed;
 }

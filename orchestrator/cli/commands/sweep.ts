@@ -10,6 +10,7 @@ import { variantsOf } from '../../experiment/variants.ts';
 import { checkPeers } from '../../fabric/daemons/refusals.ts';
 import { overridesFrom } from '../../library/options.ts';
 import { CsvWriter } from '../../report/csv.ts';
+import { writeSweepPage } from '../../report/page/writer.ts';
 import { printPlan, printSummary, showProgress } from '../../report/sweep.ts';
 import { Terminal } from '../../report/terminal.ts';
 import { checkRealSize } from '../../runtime/real-lab.ts';
@@ -34,6 +35,7 @@ interface SweepOptions extends StartOptions {
   jobs?: number;
   json?: boolean;
   csv?: string;
+  report?: string;
   save?: string;
 }
 
@@ -42,6 +44,7 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
   const out = new Terminal(json ? process.stderr : process.stdout);
   const plan = new Plan(await readSweep(file, options));
   if (options.csv !== undefined) prepareOutput(options.csv, '--csv');
+  if (options.report !== undefined) prepareOutput(options.report, '--report');
   if (options.random !== undefined) prepareOutput(join(save, 'case'), '--save');
   const { name: runtime } = await chooseRuntime(plan.sweep.runtime);
   // Real labs would disturb one another's times.
@@ -66,7 +69,9 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
       endProgress();
       csv?.close();
       rows.sort((a, b) => a.run - b.run);
-      if (rows.length > 0) printSummary(out, rows, rows.length < total);
+      if (rows.length === 0) return;
+      printSummary(out, rows, rows.length < total);
+      if (options.report !== undefined) writeSweepPage(out, options.report, rows);
     });
     if (options.random !== undefined) await saveCases(out, plan, rows, save, signal);
   }).catch((error: unknown) => {

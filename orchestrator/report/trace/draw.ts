@@ -8,7 +8,7 @@ import { groupBy } from '../../group-by.ts';
 import type { Network } from '../../topology/model.ts';
 import { indexOf } from '../../topology/network.ts';
 import { enumerate, formatClock } from '../../words.ts';
-import { inAddressOrder } from '../routes.ts';
+import { inAddressOrder } from '../prefixes.ts';
 import { type Colours, columns, sideBySide } from '../terminal.ts';
 import type { ChangedTable, Scene, SentEvent } from './scenes.ts';
 

@@ -4,12 +4,15 @@ import { pcapHeader } from '../../capture/pcap.ts';
 import { InputError, LabError } from '../../errors.ts';
 import type { Fault, Network, Sender } from '../../topology/model.ts';
 import type { Lab, LabEvent, LabInfo, NodeReading } from '../lab.ts';
+import type { Pace } from './pace.ts';
 import { Simulation } from './simulation.ts';
 
 /** How many things happen between chances for the process to draw progress and hear Ctrl-C. */
 const STEPS_BETWEEN_TURNS = 2000;
 
 export class SimLab implements Lab {
+  /** Without one, time passes as fast as it can. */
+  pace: Pace | undefined;
   protected readonly simulation: Simulation;
   private isClosed = false;
 
@@ -40,22 +43,19 @@ export class SimLab implements Lab {
   }
 
   async waitUntil(time: number, done: () => boolean = () => false): Promise<void> {
-    if (time === Infinity) {
+    const { pace } = this;
+    if (pace) {
+      while (!done() && this.now() < time) {
+        const allowed = await pace.tick();
+        this.checkAlive();
+        if (allowed > 0) await this.runUntil(Math.min(time, this.now() + allowed), done);
+      }
+    } else if (time < Infinity) await this.runUntil(time, done);
+    else {
       throw new InputError(
         'a sim lab has nothing to follow: its time passes only while a command waits for it',
         'Leave out -f or --watch, or use a real runtime.',
       );
-    }
-    const { agenda } = this.simulation;
-    while (!done()) {
-      if (!agenda.step(time)) {
-        agenda.now = Math.max(agenda.now, time);
-        return;
-      }
-      if (agenda.done % STEPS_BETWEEN_TURNS > 0) continue;
-      await nextTurn();
-      this.signal?.throwIfAborted();
-      if (this.isClosed) throw new LabError(`lab ${this.info.name} is gone: it was removed`);
     }
   }
 
@@ -90,5 +90,23 @@ export class SimLab implements Lab {
   close(): Promise<void> {
     this.isClosed = true;
     return Promise.resolve();
+  }
+
+  private async runUntil(time: number, done: () => boolean): Promise<void> {
+    const { agenda } = this.simulation;
+    while (!done()) {
+      if (!agenda.step(time)) {
+        agenda.now = Math.max(agenda.now, time);
+        return;
+      }
+      if (agenda.done % STEPS_BETWEEN_TURNS > 0) continue;
+      await nextTurn();
+      this.checkAlive();
+    }
+  }
+
+  private checkAlive(): void {
+    this.signal?.throwIfAborted();
+    if (this.isClosed) throw new LabError(`lab ${this.info.name} is gone: it was removed`);
   }
 }

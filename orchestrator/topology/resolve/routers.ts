@@ -83,11 +83,12 @@ export function resolveNodes(
       ];
       declarations.set(name, { statics, pathOf, ripPathOf });
       const daemon = written === 'none' ? written : (forcedDaemon ?? written);
-      const { connectedMetric } = peerOf({ daemon }) ?? {};
+      const { connectedMetric, forgetsPaths } = peerOf({ daemon }) ?? {};
       const router: Router = {
         name,
         ...(daemon !== 'ripbed' && { daemon }),
         ...(connectedMetric && { connectedMetric }),
+        ...(forgetsPaths && { forgetsPaths }),
         rip,
       };
 

@@ -1,0 +1,78 @@
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { EXIT, InputError } from '../../errors.ts';
+import { LabHandle } from '../../library/handle.ts';
+import { printHeading, StepPrinter } from '../../report/steps.ts';
+import { Terminal } from '../../report/terminal.ts';
+import { type FoundLab, labNameFor, pickLab, runningLabs } from '../../runtime/runtimes.ts';
+import { SimLab } from '../../runtime/sim/lab.ts';
+import { Pace } from '../../runtime/sim/pace.ts';
+import { serve } from '../../view/server.ts';
+import { Session } from '../../view/session.ts';
+import { loadFile } from '../files.ts';
+import { createLab, interruptible } from '../labs.ts';
+import { DEFAULT_FILE, type StartOptions } from '../options.ts';
+
+/** At which a repair by the RFC's timers takes a few seconds. */
+const SIM_SPEED = 10;
+
+type ViewOptions = StartOptions & { port?: number };
+
+export async function view(reference: string | undefined, options: ViewOptions): Promise<number> {
+  const out = new Terminal(process.stdout);
+  const labs = await runningLabs(options.runtime);
+  const file = reference ?? (labs.length === 0 && options.lab === undefined ? DEFAULT_FILE : undefined);
+  const isRunning = labs.some(({ label }) => label.name === reference || label.file === resolve(file ?? ''));
+  const startsLab = file !== undefined && !isRunning && (existsSync(file) || /[./]/.test(reference ?? ''));
+
+  await interruptible(async (signal) => {
+    const handle = startsLab
+      ? await start(out, file, options, signal)
+      : await join(out, pickLab(labs, reference ?? options.lab), options);
+    const { lab, runner } = handle;
+    try {
+      const pace = lab instanceof SimLab ? (lab.pace = new Pace(options.speed ?? SIM_SPEED)) : undefined;
+      if (!startsLab) await runner.watch.catchUp();
+      const session = new Session(handle, pace);
+      using server = await serve(session, options.port ?? 0);
+      out.print([
+        '',
+        `Open ${out.colours.bold(server.url)}`,
+        `Ctrl-C ends the view and ${startsLab ? 'removes the lab' : 'leaves the lab as it is'}.`,
+        '',
+      ]);
+      runner.tell([new StepPrinter(out)]);
+      if (startsLab) await lab.start();
+      // Ctrl-C is the ordinary way out, and comes before the error that it causes in the lab.
+      if (!signal.aborted) await Promise.race([once(signal, 'abort'), session.run(signal, !startsLab)]);
+    } finally {
+      await (startsLab ? lab.close() : lab.leave());
+      out.clearStatus();
+    }
+  });
+  return EXIT.passed;
+}
+
+async function start(out: Terminal, file: string, options: ViewOptions, signal: AbortSignal): Promise<LabHandle> {
+  const { topology } = await loadFile(file, options);
+  const lab = options.lab ?? (options.runtime === 'sim' ? undefined : labNameFor(topology.name));
+  return createLab(out, { file, topology: { ...topology, scenario: [] } }, { ...options, lab, signal });
+}
+
+async function join(
+  out: Terminal,
+  { runtime, label }: FoundLab,
+  { set, daemon, seed, speed }: ViewOptions,
+): Promise<LabHandle> {
+  if ([set, daemon, seed, runtime.name === 'sim' ? undefined : speed].some((given) => given !== undefined)) {
+    throw new InputError(
+      `lab ${label.name} is running already, so --set, --daemon, --seed and --speed cannot change it`,
+      `Leave them out, or remove it first with \`ripbed down ${label.name}\`.`,
+    );
+  }
+  const lab = await runtime.join(label);
+  const topology = { name: label.name, network: lab.network, scenario: [] };
+  printHeading(out, topology, label);
+  return new LabHandle(lab, topology);
+}
