@@ -3,8 +3,11 @@
 import { distance } from 'fastest-levenshtein';
 import prettyMilliseconds from 'pretty-ms';
 
+/** Of a whole number. Intl would do it too, but takes several milliseconds to start. */
+export const withCommas = (amount: number): string => String(amount).replaceAll(/\B(?=(\d{3})+$)/g, ',');
+
 export const count = (amount: number, one: string, many = `${one}s`): string =>
-  `${amount.toLocaleString('en-US')} ${amount === 1 ? one : many}`;
+  `${withCommas(amount)} ${amount === 1 ? one : many}`;
 
 /** "a, b and c", cut short past `most`. */
 export function enumerate(items: readonly string[], conjunction = 'and', most = 12): string {

@@ -53,6 +53,10 @@ await Promise.all([
     chunkNames: 'chunks/[name]-[hash]',
     format: 'esm',
     splitting: true,
+    // Less to read at each start. Names stay, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     // dockerode reads files of its own at run time.
     external: ['dockerode'],
     // For the bundled packages that are CommonJS.

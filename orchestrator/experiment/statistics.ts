@@ -1,7 +1,7 @@
 // What the rows of a sweep come to. The terminal and the page both show this.
 
 import { groupBy } from '../group-by.ts';
-import { formatDuration } from '../words.ts';
+import { formatDuration, withCommas } from '../words.ts';
 import type { Row } from './row.ts';
 
 export const MEASURES = [
@@ -11,7 +11,7 @@ export const MEASURES = [
   {
     key: 'messages',
     title: 'Messages',
-    format: (amount: number): string => Math.round(amount).toLocaleString('en-US'),
+    format: (amount: number): string => withCommas(Math.round(amount)),
   },
 ] as const;
 

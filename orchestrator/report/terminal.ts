@@ -1,6 +1,6 @@
 import { WriteStream } from 'node:tty';
 import { stripVTControlCharacters } from 'node:util';
-import { createLogUpdate } from 'log-update';
+import type { createLogUpdate } from 'log-update';
 import picocolors from 'picocolors';
 
 export type Colours = ReturnType<typeof picocolors.createColors>;
@@ -11,17 +11,14 @@ const FRAME_INTERVAL = 100;
 /** Lines for a reader. A terminal also gets colour and one live line of status; a pipe gets neither. */
 export class Terminal {
   readonly colours: Colours;
-  private readonly live: ReturnType<typeof createLogUpdate> | undefined;
+  readonly isLive: boolean;
+  private live: ReturnType<typeof createLogUpdate> | undefined;
   private animation: NodeJS.Timeout | undefined;
 
   constructor(private readonly stream: NodeJS.WritableStream) {
     const isTerminal = stream instanceof WriteStream && process.env.TERM !== 'dumb';
     this.colours = picocolors.createColors(isTerminal && !process.env.NO_COLOR);
-    this.live = isTerminal ? createLogUpdate(stream, { showCursor: true }) : undefined;
-  }
-
-  get isLive(): boolean {
-    return this.live !== undefined;
+    this.isLive = isTerminal;
   }
 
   get width(): number {
@@ -36,11 +33,14 @@ export class Terminal {
 
   /** Shows this until the next line is printed. */
   status(text: () => string): void {
-    const { live } = this;
-    if (!live) return;
+    if (!this.isLive) return;
+    // It is slow to load, and most commands never show a status.
+    void import('log-update').then(
+      (library) => (this.live ??= library.createLogUpdate(this.stream, { showCursor: true })),
+    );
     const draw = (): void => {
       const frame = SPINNER[Math.floor(performance.now() / FRAME_INTERVAL) % SPINNER.length] ?? '';
-      live(`  ${this.colours.cyan(frame)} ${text()}`);
+      this.live?.(`  ${this.colours.cyan(frame)} ${text()}`);
     };
     clearInterval(this.animation);
     this.animation = setInterval(draw, FRAME_INTERVAL).unref();

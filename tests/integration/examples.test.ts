@@ -1,6 +1,8 @@
 import { readdirSync } from 'node:fs';
 import pMap from 'p-map';
-import { ripbed } from '../support/cli.ts';
+import { loadTopology, startLab } from 'ripbed';
+// For its folder of labs.
+import '../support/cli.ts';
 import { onAllRuntimes } from '../support/needs.ts';
 
 // The peers' tests run the one with peers.
@@ -19,9 +21,8 @@ const ON_DOCKER = [
 for (const [runtime, test] of onAllRuntimes) {
   test(`the examples pass on ${runtime}`, async (t) => {
     const run = async (file) => {
-      const { exitCode, all } = await ripbed(['test', `topologies/${file}`, '--runtime', runtime, '--speed', '30']);
-      t.is(exitCode, 0, all);
-      t.regex(all, /^PASS /m);
+      await using lab = await startLab(await loadTopology(`topologies/${file}`), { runtime, speed: 30 });
+      await t.notThrowsAsync(lab.runScenario(), `${file}, seed ${lab.seed}`);
     };
     await pMap(runtime === 'docker' ? ON_DOCKER : OUR_OWN, run, { concurrency: runtime === 'netns' ? 5 : 3 });
   });

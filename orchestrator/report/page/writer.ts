@@ -4,7 +4,7 @@ import { messageOf } from '../../../router-image/shared/errors.ts';
 import { MachineError } from '../../errors.ts';
 import type { Row } from '../../experiment/row.ts';
 import type { RecordLine } from '../../record/format.ts';
-import { count, printable } from '../../words.ts';
+import { count, printable, withCommas } from '../../words.ts';
 import { type Terminal, warn } from '../terminal.ts';
 import { pageHtml } from './html.ts';
 import { Packer, type PageLine } from './packing.ts';
@@ -40,7 +40,7 @@ export class PageWriter {
     if (this.events > this.mostEvents) {
       this.lines.push({ type: 'too-long' });
       warn(
-        `the page has every step, but only the first ${count(this.mostEvents, 'event')} of ${this.events.toLocaleString('en-US')}`,
+        `the page has every step, but only the first ${count(this.mostEvents, 'event')} of ${withCommas(this.events)}`,
       );
     }
     this.endChunk();

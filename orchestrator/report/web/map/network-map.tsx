@@ -39,7 +39,9 @@ export function NetworkMap({ graph, looks, onRouter, onLink }: Props): VNode {
         .on('zoom', (event: D3ZoomEvent<HTMLDivElement, unknown>) => setTransform(event.transform)),
     [],
   );
-  useEffect(() => void (frame.current && select(frame.current).call(zooming)), [frame, zooming]);
+  useEffect(() => {
+    if (frame.current) select(frame.current).call(zooming);
+  }, [frame, zooming]);
   const zoomBy = (factor?: number): void => {
     if (!frame.current) return;
     if (factor) zooming.scaleBy(select(frame.current), factor);

@@ -88,8 +88,9 @@ export class Recording {
   }
 
   index(): void {
-    const note = (lists: Map<string, number[]>, key: string): void =>
-      void (lists.get(key)?.push(this.indexed) ?? lists.set(key, [this.indexed]));
+    const note = (lists: Map<string, number[]>, key: string): void => {
+      if (!lists.get(key)?.push(this.indexed)) lists.set(key, [this.indexed]);
+    };
     for (let event; (event = this.events[this.indexed]); this.indexed++) {
       // Live events cannot wait to be sorted.
       event.time = Math.max(event.time, this.events[this.indexed - 1]?.time ?? 0);
