@@ -8,9 +8,9 @@ import { scratchFile } from '../support/files.ts';
 import { node, ratio, shape, spread, timed, times } from './measure.ts';
 
 /** From a key to the frame after it, all within the page. */
-const pressAndDraw = async ({ key, shiftKey }) => {
+const pressAndDraw = async (key) => {
   const start = performance.now();
-  globalThis.dispatchEvent(new globalThis.KeyboardEvent('keydown', { key, shiftKey }));
+  globalThis.dispatchEvent(new globalThis.KeyboardEvent('keydown', { key }));
   await new Promise((resolve) => globalThis.requestAnimationFrame(() => setTimeout(resolve)));
   return performance.now() - start;
 };
@@ -25,8 +25,7 @@ export async function page() {
     const opening = await timed(() => tab.goto(pathToFileURL(report).href).then(() => tab.locator('.map').waitFor()));
     await tab.getByText('✓ right at every router').waitFor();
     const steps = [];
-    for (let at = 0; at < 41; at++)
-      steps.push(await tab.evaluate(pressAndDraw, { key: 'ArrowRight', shiftKey: at % 2 === 1 }));
+    for (let at = 0; at < 41; at++) steps.push(await tab.evaluate(pressAndDraw, 'ArrowRight'));
     await tab.close();
     return {
       steps,

@@ -11,6 +11,7 @@ export interface Point {
 /** Each node keeps its distance to this many others, spread over the network. */
 const MOST_LANDMARKS = 40;
 const TICKS = 150;
+const LEAST_GAP = 0.85;
 /** A hop is 1. The simulation's own small numbers assume pixels. */
 const UNIT = 100;
 
@@ -67,7 +68,20 @@ export function layOut({ routers, hosts, links }: Graph): Map<string, Point> {
     nodes,
     edges.map(({ source, target }) => [nodes[source], nodes[target]]),
   );
-  return new Map(names.map((name, at) => [name, level[at] ?? { x: 0, y: 0 }]));
+  const spread = spreadOut(level);
+  return new Map(names.map((name, at) => [name, spread[at] ?? { x: 0, y: 0 }]));
+}
+
+/** In a dense network strangers lie closer than a hop. Nodes are sized by the unit, so it must not exceed their gaps by much. */
+function spreadOut(points: readonly Point[]): Point[] {
+  const gapAt = (point: Point): number =>
+    points.reduce(
+      (least, other) => (other === point ? least : Math.min(least, Math.hypot(other.x - point.x, other.y - point.y))),
+      1,
+    );
+  const gap = points.map(gapAt).sort((a, b) => a - b)[points.length >> 1] ?? 1;
+  const factor = Math.max(1, LEAST_GAP / Math.max(gap, 0.1));
+  return points.map(({ x, y }) => ({ x: x * factor, y: y * factor }));
 }
 
 interface Edge {

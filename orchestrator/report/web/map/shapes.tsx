@@ -96,7 +96,7 @@ export function NodeShape({ name, isHost, look, geometry, onPress }: NodeProps):
       {...asButton(title, onPress)}
     >
       <title>{title}</title>
-      <rect class="ring" {...box(Math.max(3, radius / 4))} />
+      <rect class="ring" {...box(Math.max(4, radius / 4))} />
       <rect class="body" {...box(0)} />
       <text class="name" font-size={fontSize}>
         {text}

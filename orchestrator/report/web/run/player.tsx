@@ -128,7 +128,9 @@ export function Player({ recording, opening, remote, onRest }: Props): VNode {
       <Steps
         {...{ recording, current }}
         onStep={showStep}
-        empty="Click a link or a router to fail it. Its repair is timed here."
+        hint={
+          remote?.onLink && 'Click a link or a router to fail it, and again to restore it. Each repair is timed here.'
+        }
       />
       {panels}
       <Timeline {...{ recording, scale, playhead }}>

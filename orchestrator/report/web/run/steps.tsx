@@ -12,7 +12,7 @@ interface Props {
   recording: Recording;
   current: PlacedStep | undefined;
   onStep: (step: PlacedStep, failure?: Failure) => void;
-  empty: string;
+  hint: string | undefined;
 }
 
 function figureOf({ checks, convergenceMs, rounds }: PlacedStep): string {
@@ -33,7 +33,7 @@ function journeyOf({ changes, messages = 0, loopMs = 0, blackHoleMs = 0, countsT
   return parts.filter(Boolean).join(', ');
 }
 
-export function Steps({ recording: { steps, header }, current, onStep, empty }: Props): VNode {
+export function Steps({ recording: { steps, header }, current, onStep, hint }: Props): VNode {
   const list = useRef<HTMLOListElement>(null);
   // Not scrollIntoView, which would move a narrow page too.
   useEffect(() => {
@@ -80,12 +80,8 @@ export function Steps({ recording: { steps, header }, current, onStep, empty }: 
             <p>– {describeAction(network, step)}: did not run</p>
           </li>
         ))}
-        {steps.length + scenario.length === 0 && (
-          <li class="dim">
-            <p>{empty}</p>
-          </li>
-        )}
       </ol>
+      {hint && <p class="dim">{hint}</p>}
     </section>
   );
 }
