@@ -19,7 +19,10 @@ import { count, printable } from '../words.ts';
 const describeSizeOf = ({ network, scenario }: Topology): string =>
   `${describeSize(network)}, ${count(scenario.filter(isFault).length, 'fault')}`;
 
-/** Of each variant, the first run that had a loop and the first that did not converge. Ctrl-C saves the smallest so far. */
+const wayOf = ({ convergenceMs, failures }: Row): string =>
+  convergenceMs === null ? 'wrong' : failures?.[0]?.startsWith('not converged') ? 'late' : 'loop';
+
+/** Of each variant, the first run that failed in each way. Ctrl-C saves the smallest so far. */
 export async function saveCases(
   out: Terminal,
   plan: Plan,
@@ -28,10 +31,7 @@ export async function saveCases(
   signal: AbortSignal,
 ): Promise<void> {
   const failed = rows.filter(({ ok }) => !ok);
-  for (const [row] of groupBy(
-    failed,
-    ({ variant, convergenceMs }) => `${variant} ${String(convergenceMs === null)}`,
-  ).values()) {
+  for (const [row] of groupBy(failed, (each) => `${each.variant} ${wayOf(each)}`).values()) {
     if (!row) continue;
     const variant = plan.sweep.variants.findIndex(({ label }) => label === row.variant);
     const description = `A case from run ${row.run} of a random search of ${row.name}.`;

@@ -44,9 +44,12 @@ export async function loadFiles(files: readonly string[], options: FileOptions):
 }
 
 /** Finds out before a run, not after it, that its output has nowhere to go. */
-export function prepareOutput(path: string, flag: string, inputs: readonly string[] = []): void {
+export function prepareOutput(path: string, flag: string, others: readonly (string | undefined)[] = []): void {
   // `--junit topologies/*.yml`, with the report's name forgotten, must not overwrite a topology.
-  if (/\.ya?ml$/i.test(path) || inputs.some((input) => resolve(input) === resolve(path)))
+  // Nor `report --csv *.jsonl` a share.
+  const isInput =
+    /\.ya?ml$/i.test(path) || (['--csv', '--output'].includes(flag) && /\.jsonl?$/i.test(path) && existsSync(path));
+  if (isInput || others.some((other) => other !== undefined && resolve(other) === resolve(path)))
     throw new InputError(
       `${flag} would overwrite ${printable(path)}`,
       `Put the name of the output right after ${flag}.`,

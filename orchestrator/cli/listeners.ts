@@ -29,8 +29,7 @@ export class Listeners {
     private readonly options: OutputOptions,
   ) {
     if (options.record !== undefined) prepareOutput(options.record, '--record');
-    if (options.report !== undefined)
-      prepareOutput(options.report, '--report', options.record === undefined ? [] : [options.record]);
+    if (options.report !== undefined) prepareOutput(options.report, '--report', [options.record]);
     for (const { topology } of files) tracedPrefixes(topology, options);
   }
 

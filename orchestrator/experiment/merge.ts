@@ -65,7 +65,11 @@ export async function mergeResults(paths: readonly string[]): Promise<Merged> {
       if (!rows.has(row.run)) rows.set(row.run, row);
     }
   }
-  if (!first) throw new InputError(`there are no results in ${enumerate(paths.map(printable))}`, MAKE_ONE);
+  if (!first)
+    throw new InputError(
+      `there is not one whole line of results or of a record in ${enumerate(paths.map(printable))}`,
+      MAKE_ONE,
+    );
   return {
     rows: [...rows.values()].sort((a, b) => a.run - b.run),
     gap: describeGap(first.runs - rows.size, first.runs, shards),

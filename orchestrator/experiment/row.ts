@@ -16,6 +16,10 @@ export interface Findings {
   messages: number;
   changes: number;
   countsToInfinity: number;
+  /** A loop or a black hole outlasted the repair, so its time is only a least. */
+  ongoing?: boolean;
+  /** With manual updates, where times say little. */
+  rounds?: number;
   failures?: string[];
 }
 
@@ -49,6 +53,7 @@ export function findingsOf(repair: readonly StepResult[], all: readonly StepResu
   const total = (figure: (step: StepResult) => number | undefined): number =>
     rounded(repair.reduce((sum, step) => sum + (figure(step) ?? 0), 0));
   const failures = all.flatMap(({ failures: own = [] }) => own.map(({ message }) => message));
+  const { loops = [], blackHoles = [], rounds } = repair.at(-1) ?? {};
   return {
     ok: all.every(({ ok }) => ok),
     convergenceMs: repair.at(-1)?.convergenceMs ?? null,
@@ -57,6 +62,8 @@ export function findingsOf(repair: readonly StepResult[], all: readonly StepResu
     messages: total(({ messages }) => messages),
     changes: total(({ changes }) => changes),
     countsToInfinity: total(({ countsToInfinity }) => countsToInfinity?.length),
+    ...([...loops, ...blackHoles].some(({ ongoing }) => ongoing) && { ongoing: true }),
+    ...(rounds !== undefined && { rounds }),
     ...(failures.length > 0 && { failures: failures.slice(0, FAILURES_KEPT) }),
   };
 }

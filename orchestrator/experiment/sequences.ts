@@ -11,6 +11,7 @@ import { cutOff, elementsOf, failing, nameOf, restoring } from './failures.ts';
 import type { Kind } from './kinds.ts';
 import type { Sweep } from './plan.ts';
 import type { Trial } from './row.ts';
+import { waitOut } from './steps.ts';
 import { pauseBeforeFault, updatePeriod } from './timing.ts';
 
 const FAULTS = { least: 2, most: 6 };
@@ -56,8 +57,10 @@ export function describeCase({ network, scenario }: Topology): Pick<Trial, 'faul
   };
 }
 
-/** Just as `ripbed test` would. */
+/** Just as `ripbed test` would, except that it goes on waiting for a late repair. */
 export async function runCase(topology: Topology, signal?: AbortSignal): Promise<StepResult[]> {
   await using lab = await buildLab(topology, { signal });
-  return (await lab.runner.runScenario(topology.name, topology.scenario)).steps;
+  const { steps } = await lab.runner.runScenario(topology.name, topology.scenario);
+  const last = topology.scenario[steps.length - 1];
+  return [...steps, ...(await waitOut(lab, steps.at(-1), last?.verb === 'converge' ? last.within : undefined))];
 }

@@ -23,10 +23,12 @@ export interface Case {
   steps: StepResult[];
 }
 
-/** A smaller case must fail in the same way: before any fault or after, and with the tables right or not. */
+/** A smaller case must fail in the same way: before any fault or after, and with the tables right in time, late or never. */
 function symptomOf(steps: readonly StepResult[]): string | undefined {
   const at = steps.findIndex(({ ok }) => !ok);
-  return at < 0 ? undefined : [at === 0, steps[at]?.step, steps[at]?.convergenceMs === undefined].join();
+  return at < 0
+    ? undefined
+    : [at === 0, steps[at]?.step, ...[steps[at], steps.at(-1)].map((step) => step?.convergenceMs === undefined)].join();
 }
 
 export class Shrinker {
@@ -49,7 +51,7 @@ export class Shrinker {
     yield best;
     for (let before: Case | undefined; before !== best;) {
       before = best;
-      for (const candidatesOf of [withFewerNodes, withFewerSteps, withFewerLinks, withRounderWaits]) {
+      for (const candidatesOf of [withFewerNodes, withFewerSteps, withFewerLinks, withFewerStatics, withRounderWaits]) {
         for (let at = 0, candidate; this.effortLeft > 0 && (candidate = candidatesOf(best.topology)[at]);) {
           const smaller = await this.reproduce(candidate(), true);
           if (smaller) yield (best = smaller);
@@ -111,6 +113,13 @@ const withFewerNodes: Candidates = (topology) => {
 const withFewerLinks: Candidates = (topology) =>
   topology.network.links.map(
     (_, at, links) => () => onNetwork(topology, { ...topology.network, links: links.toSpliced(at, 1) }),
+  );
+
+const withFewerStatics: Candidates = ({ network, ...rest }) =>
+  network.routers.flatMap((router, at, routers) =>
+    router.static
+      ? [() => ({ ...rest, network: { ...network, routers: routers.with(at, { ...router, static: undefined }) } })]
+      : [],
   );
 
 const withFewerSteps: Candidates = (topology) =>

@@ -1,7 +1,7 @@
 // What the rows of a sweep come to. The terminal and the page both show this.
 
 import { groupBy } from '../group-by.ts';
-import { formatDuration, withCommas } from '../words.ts';
+import { count, formatDuration, withCommas } from '../words.ts';
 import type { Row } from './row.ts';
 
 export const MEASURES = [
@@ -31,6 +31,25 @@ export const valuesOf = (rows: readonly Row[], { key }: Measure): number[] =>
 export function spreadOf(sorted: readonly number[]): Spread | undefined {
   const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1] ?? 0;
   return sorted.length > 0 ? { median: at(0.5), p95: at(0.95), worst: at(1) } : undefined;
+}
+
+/** What the figures would otherwise hide. */
+export function caveatsOn(rows: readonly Row[]): string[] {
+  const caveat = (applies: (row: Row) => unknown, text: string): string[] => {
+    const runs = rows.filter(applies).length;
+    return runs > 0 ? [`In ${count(runs, 'run')} ${text}.`] : [];
+  };
+  return [
+    ...caveat(({ convergenceMs }) => convergenceMs === null, 'no repair was timed, and the figures leave those out'),
+    ...caveat(
+      ({ ongoing, convergenceMs }) => ongoing && convergenceMs !== null,
+      'a loop or a black hole is there to stay, and counts only until the tables were right',
+    ),
+    ...caveat(
+      ({ rounds }) => rounds !== undefined,
+      'routers send only on order, so the times say little; the rows have the rounds',
+    ),
+  ];
 }
 
 export const byVariant = (rows: readonly Row[]): Map<string, Row[]> => groupBy(rows, ({ variant }) => variant);

@@ -11,6 +11,7 @@ import { cutOff, failing, nameOf, restoring } from './failures.ts';
 import type { Batch, Plan, Run, Sweep } from './plan.ts';
 import { findingsOf, type Row, type Trial } from './row.ts';
 import { describeCase, randomCase, runCase } from './sequences.ts';
+import { perform, waitOut } from './steps.ts';
 import { pauseBeforeFault } from './timing.ts';
 
 export async function* rowsOf(plan: Plan, batch: Batch, signal?: AbortSignal): AsyncGenerator<Row> {
@@ -103,14 +104,20 @@ async function* trySets(
 }
 
 async function startConverged(
-  { runtime, speed }: Sweep,
+  { runtime, speed, limits }: Sweep,
   topology: Topology,
   seed: number,
   signal: AbortSignal | undefined,
 ): Promise<{ lab: LabHandle; start: StepResult }> {
   const lab = await (await buildLab(topology, { runtime, speed, seed, signal })).begin();
   try {
-    return { lab, start: await perform(lab, { verb: 'converge' }) };
+    const start = await perform(lab, { verb: 'converge' });
+    // A loop that stands already would be laid at the door of every fault.
+    const checksLoops = start.ok && limits.loops !== undefined;
+    return {
+      lab,
+      start: checksLoops ? await perform(lab, { verb: 'expect', checks: [{ kind: 'no-loop', line: 1 }] }) : start,
+    };
   } catch (error) {
     await lab.close();
     throw error;
@@ -120,12 +127,8 @@ async function startConverged(
 async function strike(lab: LabHandle, fault: Action, { limits }: Sweep): Promise<[StepResult, ...StepResult[]]> {
   const struck = await perform(lab, fault);
   const repair = await perform(lab, { verb: 'converge', ...limits });
-  // A repair that is late has failed, but how late is still worth knowing.
-  const isLate = limits.within !== undefined && repair.convergenceMs === undefined;
-  return isLate ? [struck, repair, await perform(lab, { verb: 'converge' })] : [struck, repair];
+  return [struck, repair, ...(await waitOut(lab, repair, limits.within))];
 }
-
-const perform = ({ runner }: LabHandle, action: Action): Promise<StepResult> => runner.run({ ...action, line: 1 });
 
 const when = (moment: string, step: StepResult): StepResult => ({
   ...step,

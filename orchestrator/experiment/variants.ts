@@ -22,7 +22,7 @@ export function variantsOf(varied: readonly string[], base: LoadOptions): Varian
 
   let variants: Variant[] = [{ set: base.set, daemon: base.daemon, label: '' }];
   for (const { key, values } of axes) {
-    const labels = values.map((value) => printable(hideSecrets(`${key}=${value}`)));
+    const labels = values.map((value) => printable(hideSecrets(`${key}=${value}`).replaceAll(/\*+/g, '***')));
     variants = variants.flatMap((variant) =>
       values.map((value, at) => {
         const own = labels[at] ?? '';
@@ -39,10 +39,15 @@ export function variantsOf(varied: readonly string[], base: LoadOptions): Varian
 
 function parseAxis(text: string): { key: string; values: string[] } {
   const [, key, list = ''] = /^(daemon|rip(?:\.[\w-]+)+)=(.+)$/.exec(text) ?? [];
+  if (key?.startsWith('rip.auth.'))
+    throw new InputError(
+      `${key} cannot be varied by itself`,
+      "Vary the whole of it, as in --vary 'rip.auth=false,{mode: md5, secret: x}'.",
+    );
   const values = splitValues(list);
   if (key !== undefined && !values.includes('')) return { key, values: [...new Set(values)] };
   throw new InputError(
-    `cannot vary ${quote(hideSecrets(text))}`,
+    `cannot vary ${quote(text.replace(/(?<=(?:auth|secret)[^=]*=).*/s, '...'))}`,
     'Write rip.KEY=A,B or daemon=A,B, as in --vary rip.split-horizon=none,simple,poison.',
   );
 }

@@ -21,6 +21,7 @@ export interface BuildOptions extends LabOptions {
 /** Builds a lab up to the point of starting. If that fails, nothing is left. */
 export async function buildLab(topology: Topology, options: BuildOptions): Promise<LabHandle> {
   checkLabOptions(options);
+  options.signal?.throwIfAborted();
   const { runtime: wanted, seed = drawSeed(), speed } = runOptions(topology, options);
   checkPeers(topology, wanted, speed);
   const runtime = await chooseRuntime(wanted);
@@ -35,5 +36,9 @@ export async function buildLab(topology: Topology, options: BuildOptions): Promi
   const info = { name, runtime: runtime.name, seed, speed: runtime.name === 'sim' ? 1 : speed };
   options.announce?.(info);
   const label = newLabel(info, topology.network.routers.length, file);
-  return new LabHandle(await runtime.create(label, topology, { progress, signal: options.signal }), topology);
+  return new LabHandle(
+    await runtime.create(label, topology, { progress, signal: options.signal }),
+    topology,
+    options.signal,
+  );
 }

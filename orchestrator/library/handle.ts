@@ -40,6 +40,7 @@ export class LabHandle implements api.Lab {
   constructor(
     readonly lab: NamedLab,
     readonly topology: Topology,
+    private readonly signal?: AbortSignal,
   ) {
     ({ name: this.name, runtime: this.runtime, seed: this.seed } = lab.info);
     this.runner = new Runner(lab);
@@ -78,9 +79,9 @@ export class LabHandle implements api.Lab {
     return this.inTurn(async () => (await this.runner.runAll(this.topology.scenario)).map(passed));
   }
 
-  routes(router: string): Promise<api.Route[]> {
+  routes(router: unknown): Promise<api.Route[]> {
     return this.inTurn(async () => {
-      const { name } = required(findRouter(this.lab.network, router));
+      const { name } = required(findRouter(this.lab.network, String(router)));
       const tables = await readTables(this.lab);
       const silence = silenceOf(tables, name);
       if (silence) throw new LabError(silence.message);
@@ -96,9 +97,11 @@ export class LabHandle implements api.Lab {
     return this.close();
   }
 
-  private verb(verb: keyof FileStep): (given: unknown) => Promise<StepResult> {
-    return (given) =>
+  private verb(verb: keyof FileStep): (given: unknown, ...more: unknown[]) => Promise<StepResult> {
+    return (given, ...more) =>
       this.inTurn(async () => {
+        if (more.some((each) => typeof each === 'string'))
+          throw new InputError(`${verb} takes one argument`, 'Give several names as a list.');
         const { network, info } = this.lab;
         const step = parseStep(network, verb, given);
         checkPeers({ name: this.topology.name, network, scenario: [step] }, info.runtime, info.speed);
@@ -108,6 +111,7 @@ export class LabHandle implements api.Lab {
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {
     const turn = this.lastTurn.then(() => {
+      this.signal?.throwIfAborted();
       if (this.closing)
         throw new InputError(`lab ${this.name} has been closed`, 'Await each call before the lab is closed.');
       return work();

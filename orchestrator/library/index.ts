@@ -8,17 +8,18 @@ import type { Topology } from '../topology/model.ts';
 import { sharedLinks } from '../topology/network.ts';
 import type * as api from './api.ts';
 import { buildLab } from './build.ts';
-import { overridesFrom } from './options.ts';
+import { checkKeys, overridesFrom } from './options.ts';
 
 /** Kept out of sight, so that the model can change. */
 const models = new WeakMap<api.Topology, Topology>();
 
-export const loadTopology: typeof api.loadTopology = async (source, options = {}) => {
+export const loadTopology: typeof api.loadTopology = async (source: unknown, options = {}) => {
+  checkKeys(options, ['set', 'daemon']);
   const overrides = overridesFrom(options);
   const model =
     typeof source === 'string' || source instanceof URL
       ? await loadFile(source instanceof URL ? fileURLToPath(source) : source, overrides)
-      : parseTopology(stringify(source, { aliasDuplicateObjects: false }), 'topology', overrides);
+      : parseTopology(stringify(source ?? {}, { aliasDuplicateObjects: false }), 'topology', overrides);
   const names = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
   const { routers, hosts } = model.network;
   const topology = {
@@ -35,5 +36,6 @@ export const startLab: typeof api.startLab = async (topology, options = {}) => {
   const model = models.get(topology);
   if (!model)
     throw new InputError('startLab takes a topology from loadTopology', 'Write startLab(await loadTopology(FILE)).');
+  checkKeys(options, ['runtime', 'speed', 'seed', 'name', 'signal']);
   return (await buildLab(model, options)).begin();
 };

@@ -17,7 +17,16 @@ export function checkDaemon(daemon: string | undefined): void {
 
 export function overridesFrom({ set = [], daemon }: LoadOptions): Overrides {
   checkDaemon(daemon);
-  return { rip: parseOverrides([set].flat()), daemon };
+  const assignments: unknown[] = [set].flat();
+  if (!assignments.every((each) => typeof each === 'string'))
+    throw new InputError('set takes a list of assignments', "Write set: ['rip.profile=fast'].");
+  return { rip: parseOverrides(assignments), daemon };
+}
+
+/** A program that is not type-checked would never learn of a misspelt option. */
+export function checkKeys<Options extends object>(options: Options, known: (keyof Options & string)[]): void {
+  const stray = Object.keys(options).find((key) => !known.some((each) => each === key));
+  if (stray !== undefined) throw new InputError(`there is no option ${quote(stray)}`, suggest(stray, known, 'options'));
 }
 
 export function checkLabOptions({ runtime, speed = 1, seed = 0, name = 'lab' }: LabOptions): void {
@@ -32,7 +41,7 @@ export function checkLabOptions({ runtime, speed = 1, seed = 0, name = 'lab' }: 
 
 /** The options given, or else those of the file's `run`. */
 export const runOptions = (
-  { run }: Topology,
+  { run }: Pick<Topology, 'run'>,
   given: LabOptions,
 ): Pick<LabOptions, 'runtime' | 'seed'> & { speed: number } => ({
   runtime: given.runtime ?? run?.runtime,

@@ -1,5 +1,6 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { stringify } from 'csv-stringify/sync';
+import { cannotWrite } from './cannot-write.ts';
 import type { Row } from '../experiment/row.ts';
 
 const COLUMNS = [
@@ -16,6 +17,8 @@ const COLUMNS = [
   'messages',
   'changes',
   'countsToInfinity',
+  'ongoing',
+  'rounds',
   'cutOff',
   'sequence',
   'failures',
@@ -25,7 +28,7 @@ const COLUMNS = [
 export class CsvWriter {
   private readonly descriptor: number;
 
-  constructor(path: string) {
+  constructor(private readonly path: string) {
     this.descriptor = openSync(path, 'w');
     this.writeCells(COLUMNS);
   }
@@ -41,6 +44,10 @@ export class CsvWriter {
   private writeCells(cells: readonly unknown[]): void {
     // Some spreadsheets split at semicolons too, and would find a formula behind one.
     const options = { escape_formulas: true, quoted_match: /[;\t]/, cast: { boolean: String } };
-    writeFileSync(this.descriptor, stringify([cells], options));
+    try {
+      writeFileSync(this.descriptor, stringify([cells], options));
+    } catch (error) {
+      throw cannotWrite(this.path, error);
+    }
   }
 }

@@ -5,6 +5,7 @@ import type { Plan, Shard } from '../experiment/plan.ts';
 import type { Row } from '../experiment/row.ts';
 import {
   byVariant,
+  caveatsOn,
   describeFaults,
   type Measure,
   MEASURES,
@@ -74,7 +75,7 @@ export function printSummary(out: Terminal, rows: readonly Row[], isIncomplete: 
         ...variants.map(([label, own]) => [`  ${printable(label)}`, ...figures(own, measure)]),
       ])
     : [[], ['', ...headings], ...MEASURES.map((measure) => [bold(measure.title), ...figures(rows, measure)])];
-  out.print(columns(table));
+  out.print([...columns(table), ...caveatsOn(rows).map((caveat) => `${yellow('note:')} ${caveat}`)]);
 
   const faults = (row: Row): string => {
     const text = printable(describeFaults(row));

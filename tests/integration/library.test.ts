@@ -77,6 +77,12 @@ test('bad arguments are refused with the cause and the mend', async (t) => {
   const lab = await startLab(fiveRouters, SIM);
   await refuses(lab.down('link7'), /^in down: there is no link "link7"\nDid you mean/);
   await refuses(lab.down(), /^in down: /);
+  await refuses(lab.stop('a', 'b'), /as a list/);
+  await refuses(lab.routes(), /there is no router/);
+  await refuses(loadTopology(), /problem/);
+  await refuses(loadTopology('x', { set: { profile: 'fast' } }), /a list of assignments/);
+  await refuses(startLab(fiveRouters, { ...SIM, sed: 1 }), /Did you mean "seed"/);
+  await refuses(startLab(fiveRouters, { ...SIM, signal: AbortSignal.abort(new Error('aborted')) }), /aborted/);
   await refuses(lab.wait(10), /Give it a unit/);
   await refuses(lab.routes('z'), /there is no router "z"/);
   await lab.close();

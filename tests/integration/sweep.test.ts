@@ -89,6 +89,7 @@ test.serial('shares merge to the result of one whole sweep, and a missing one is
   t.deepEqual(rowsIn(merged.stdout), whole.rows);
   t.true(whole.stderr.endsWith(merged.stderr.slice(merged.stderr.indexOf('\nConvergence'))));
 
+  t.regex((await ripbed(['report', '--csv', ...paths])).stderr, /--csv would overwrite/);
   const partial = await ripbed(['report', paths[0], paths[2]]);
   t.is(partial.exitCode, 1);
   t.regex(partial.all, /INCOMPLETE[^]*of 36 runs are missing: there is nothing of shard 2\/3/);
@@ -147,6 +148,27 @@ test.serial('the random search shrinks a missed deadline too, and saves nothing 
   );
 });
 
+test.serial('a deadline changes the verdicts of a random search, and not its figures', async (t) => {
+  const [free, pressed] = await Promise.all([
+    sweep('--random 8'),
+    sweep(`--random 8 --within 10s --save ${scratchFolder()}`),
+  ]);
+  const figures = ({ rows }) => rows.map(({ convergenceMs, messages }) => [convergenceMs, messages]);
+  t.deepEqual([free.exitCode, pressed.exitCode], [0, 1]);
+  t.deepEqual(figures(pressed), figures(free));
+});
+
+test.serial('a loop that stands before any fault, and manual updates, are called what they are', async (t) => {
+  const [strict, plain, manual] = await Promise.all([
+    sweep('--loops none', 'topologies/default-route.yml'),
+    sweep('', 'topologies/default-route.yml'),
+    sweep('--random 10', 'topologies/bouncing.yml'),
+  ]);
+  t.true(strict.rows.every(({ failures }) => /^before any fault: .*found a loop/.test(failures[0])));
+  t.regex(plain.stderr, /note: In \d runs? a loop or a black hole is there to stay/);
+  t.regex(manual.stderr, /sequences \(down, stop\)[^]*note: In 10 runs routers send only on order[^]*PASS/);
+});
+
 test.serial('a bad call is refused before any run', async (t) => {
   const refuses = async ([flags, message, file]) => {
     const { exitCode, stdout, stderr } = await sweep(flags, file);
@@ -158,6 +180,8 @@ test.serial('a bad call is refused before any run', async (t) => {
     ['--vary split-horizon=none', /Write rip.KEY=A,B/],
     ['--vary rip.split-horizon=none,poisson', /Did you mean "poison"/],
     ['--vary daemon=ripbed,frr', /FRR cannot run in sim/],
+    ['--vary rip.auth.secret=a,b', /Vary the whole of it/],
+    ['--csv same --report same', /would overwrite same/],
     ['--shard 0/8', /from 1\/8 to 8\/8/],
     ['--seeds 1000000', /more than 1,000,000 runs/],
     [`--csv ${FIVE}`, /would overwrite/],

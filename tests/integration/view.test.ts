@@ -134,10 +134,21 @@ test.serial('a long session forgets its past, but not the tables', async (t) => 
   session.watch((past) => t.is(past.filter(({ type, time }) => type === 'route' && time > 0).length, 3 * 6));
 });
 
+test.serial('a view of a sim lab undoes nothing that other commands did meanwhile', async (t) => {
+  const lab = await labUp(t, TRIANGLE, 'sim');
+  const command = lab(['view']);
+  const url = new URL(await viewing(t, command));
+  await lab(['link', 'down', 'a', 'b']);
+  await fetch(new URL(`/orders${url.search}`, url), { method: 'POST', body: '{"verb":"stop","target":"c"}' });
+  command.kill('SIGINT');
+  t.regex((await command).stdout, /This is a copy[^]*ok +stop c/);
+  t.regex((await lab(['routes', 'a'])).stdout, /10.255.0.2\/32 +b +3 +2 +c/);
+});
+
 test.serial('with nothing to view, it says what to give', async (t) => {
   t.like(await ripbed(['view', '--runtime', 'sim']), {
     exitCode: 2,
-    stderr: 'error: no lab is running\nStart one with: ripbed up FILE',
+    stderr: 'error: no lab is running\nGive a file, as in: ripbed view topologies/five-routers.yml --runtime sim',
   });
   t.regex((await ripbed(['view', 'nowhere.yml'])).stderr, /there is no file nowhere.yml/);
 });

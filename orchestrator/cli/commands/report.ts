@@ -46,7 +46,7 @@ async function reportSweep(
 ): Promise<number> {
   const { rows, gap } = await mergeResults(paths);
   if (options.csv !== undefined) prepareOutput(options.csv, '--csv', paths);
-  if (page !== undefined) prepareOutput(page, '--output', paths);
+  if (page !== undefined) prepareOutput(page, '--output', [...paths, options.csv]);
   if (options.json) for (const row of rows) process.stdout.write(`${JSON.stringify(row)}\n`);
   if (options.csv !== undefined) {
     const csv = new CsvWriter(options.csv);

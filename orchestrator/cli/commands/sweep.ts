@@ -8,7 +8,7 @@ import type { Row } from '../../experiment/row.ts';
 import { runBatches } from '../../experiment/run.ts';
 import { variantsOf } from '../../experiment/variants.ts';
 import { checkPeers } from '../../fabric/daemons/refusals.ts';
-import { overridesFrom } from '../../library/options.ts';
+import { overridesFrom, runOptions } from '../../library/options.ts';
 import { CsvWriter } from '../../report/csv.ts';
 import { writeSweepPage } from '../../report/page/writer.ts';
 import { printPlan, printSummary, showProgress } from '../../report/sweep.ts';
@@ -44,7 +44,7 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
   const out = new Terminal(json ? process.stderr : process.stdout);
   const plan = new Plan(await readSweep(file, options));
   if (options.csv !== undefined) prepareOutput(options.csv, '--csv');
-  if (options.report !== undefined) prepareOutput(options.report, '--report');
+  if (options.report !== undefined) prepareOutput(options.report, '--report', [options.csv]);
   if (options.random !== undefined) prepareOutput(join(save, 'case'), '--save');
   const { name: runtime } = await chooseRuntime(plan.sweep.runtime);
   // Real labs would disturb one another's times.
@@ -83,17 +83,24 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
 }
 
 async function readSweep(file: string, options: SweepOptions): Promise<Sweep> {
-  const { depth = 1, random, seed: firstSeed = 1, seeds = 1, within, loops, runtime = 'sim', vary = [] } = options;
+  const { depth = 1, random, seeds = 1, within, loops, vary = [] } = options;
   if (random === undefined && options.save !== undefined)
     throw new InputError(
       '--save is for the cases that --random finds',
       'Add --random N, or keep the rows with --csv or --json.',
     );
-  const speed = runtime === 'sim' ? 1 : (options.speed ?? 1);
-  const kinds = kindsFor(options);
   const text = await readTopologyText(file);
-  const variants = variantsOf(vary, options).map(({ label, ...own }) => {
-    const { name, network } = parseTopology(text, file, overridesFrom(own));
+  const read = variantsOf(vary, options).map(({ label, ...own }) => ({
+    label,
+    ...parseTopology(text, file, overridesFrom(own)),
+  }));
+  const { runtime = 'sim', seed: firstSeed = 1, ...given } = runOptions(read[0] ?? {}, options);
+  const speed = runtime === 'sim' ? 1 : given.speed;
+  const kinds = kindsFor(
+    options,
+    read.some(({ network }) => network.routers.some(({ rip }) => rip.updates === 'manual')),
+  );
+  const variants = read.map(({ label, name, network }) => {
     const scenario = kinds.map((kind) => ({ ...failing(kind, elementsOf(network, kind)), line: 1 }));
     checkPeers({ name, network, scenario }, runtime, speed);
     if (runtime !== 'sim') checkRealSize(network);
@@ -103,9 +110,11 @@ async function readSweep(file: string, options: SweepOptions): Promise<Sweep> {
 }
 
 /** A random search takes all that the flags allow, and any other sweep the first. */
-function kindsFor({ fail, kind, random }: SweepOptions): Sweep['kinds'] {
+function kindsFor({ fail, kind, random }: SweepOptions, isManual: boolean): Sweep['kinds'] {
   const possible = KINDS.filter((each) => fail === undefined || ELEMENTS[each] === fail);
-  const [first, ...rest] = possible.filter((each) => kind === undefined || each === kind);
+  // With manual updates no route times out.
+  const canBeNoticed = (each: Kind): boolean => !isManual || each === 'down' || each === 'stop';
+  const [first, ...rest] = possible.filter((each) => (kind === undefined ? canBeNoticed(each) : each === kind));
   if (first) return random === undefined ? [first] : [first, ...rest];
   throw new InputError(`${String(fail)} cannot fail by ${String(kind)}`, `Give --kind ${enumerate(possible, 'or')}.`);
 }

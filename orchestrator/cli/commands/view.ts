@@ -26,6 +26,12 @@ export async function view(reference: string | undefined, options: ViewOptions):
   const isRunning = labs.some(({ label }) => label.name === reference || label.file === resolve(file ?? ''));
   const startsLab = file !== undefined && !isRunning && (existsSync(file) || /[./]/.test(reference ?? ''));
 
+  if (!startsLab && labs.length === 0)
+    throw new InputError(
+      'no lab is running',
+      'Give a file, as in: ripbed view topologies/five-routers.yml --runtime sim',
+    );
+
   await interruptible(async (signal) => {
     const handle = startsLab
       ? await start(out, file, options, signal)
@@ -47,7 +53,7 @@ export async function view(reference: string | undefined, options: ViewOptions):
       // Ctrl-C is the ordinary way out, and comes before the error that it causes in the lab.
       if (!signal.aborted) await Promise.race([once(signal, 'abort'), session.run(signal, !startsLab)]);
     } finally {
-      await (startsLab ? lab.close() : lab.leave());
+      await (startsLab || lab instanceof SimLab ? lab.close() : lab.leave());
       out.clearStatus();
     }
   });
@@ -74,5 +80,8 @@ async function join(
   const lab = await runtime.join(label);
   const topology = { name: label.name, network: lab.network, scenario: [] };
   printHeading(out, topology, label);
+  // Its journal has one writer at a time, and other commands must go on working.
+  if (runtime.name === 'sim')
+    out.print('This is a copy of the sim lab: it sees no later command, and what you do in it is not kept.');
   return new LabHandle(lab, topology);
 }

@@ -1,10 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { messageOf } from '../../../router-image/shared/errors.ts';
-import { MachineError } from '../../errors.ts';
 import type { Row } from '../../experiment/row.ts';
 import type { RecordLine } from '../../record/format.ts';
 import { count, printable, withCommas } from '../../words.ts';
+import { cannotWrite } from '../cannot-write.ts';
 import { type Terminal, warn } from '../terminal.ts';
 import { pageHtml } from './html.ts';
 import { Packer, type PageLine } from './packing.ts';
@@ -47,10 +46,7 @@ export class PageWriter {
     try {
       writeFileSync(this.path, pageHtml(this.chunks));
     } catch (error) {
-      throw new MachineError(
-        `cannot write ${printable(this.path)}: ${messageOf(error)}`,
-        'Make room, or write it elsewhere.',
-      );
+      throw cannotWrite(this.path, error);
     }
   }
 

@@ -95,7 +95,7 @@ class JournalledLab extends SimLab implements NamedLab {
       this.note({});
       writeState(`${this.journal.label.id}.sim`, this.journal);
     }
-    return this.close();
+    return Promise.resolve();
   }
 
   private note(what: Pick<Moment, 'fault' | 'sender'>): void {

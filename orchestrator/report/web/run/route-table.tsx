@@ -31,7 +31,11 @@ function nextHopsOf(network: Network, route: RouteReport | undefined): string {
   if (!route) return 'no route';
   if (route.metric >= INFINITY) return 'unreachable';
   if (route.source !== 'rip') return brief(describeRoute(network, route)).replace(/, metric.*/, '');
-  return route.nextHops.map(({ address }) => indexOf(network).ownerOf(address) ?? address).join(', ');
+  const index = indexOf(network);
+  const names = route.nextHops.map(({ address }) => index.ownerOf(address) ?? address);
+  // Parallel links lead to the same neighbour.
+  const isPlain = new Set(names).size === names.length;
+  return names.map((name, at) => (isPlain ? name : `${name} on ${route.nextHops[at]?.interface ?? ''}`)).join(', ');
 }
 
 /** The last scene that changed the router's table: when it was, and what each changed route had been. */

@@ -1,6 +1,13 @@
 import type { VNode } from 'preact';
 import type { Row } from '../../../experiment/row.ts';
-import { byVariant, describeFaults, MEASURES, splitting, worstFirst } from '../../../experiment/statistics.ts';
+import {
+  byVariant,
+  caveatsOn,
+  describeFaults,
+  MEASURES,
+  splitting,
+  worstFirst,
+} from '../../../experiment/statistics.ts';
 import { count, enumerate, formatDuration } from '../../../words.ts';
 import { Header } from '../frame.tsx';
 import { Distribution } from './distribution.tsx';
@@ -50,7 +57,6 @@ export function SweepPage({ rows }: { rows: readonly Row[] }): VNode {
   const { name = '', kind = 'down', runtime = '', runs = 0, graph } = rows[0] ?? {};
   const variants = byVariant(rows);
   const failed = rows.filter(({ ok }) => !ok);
-  const unconverged = rows.filter(({ convergenceMs }) => convergenceMs === null).length;
   const setting = ({ variant, seed }: Row): string =>
     `${variants.size > 1 ? `${variant.replaceAll('rip.', '')}, ` : ''}seed ${seed}`;
   const facts = `${count(rows.length, 'run')} of ${WHAT[kind]}, on ${runtime}; ${failed.length > 0 ? `${failed.length} failed` : 'all right'}`;
@@ -70,7 +76,7 @@ export function SweepPage({ rows }: { rows: readonly Row[] }): VNode {
           ))}
           <p class="legend">
             Bars count runs, and the line is the median.
-            {unconverged > 0 && ` ${count(unconverged, 'run')} that never converged are left out.`}
+            {caveatsOn(rows).map((caveat) => ` ${caveat}`)}
           </p>
         </div>
         <div>
