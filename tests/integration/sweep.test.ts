@@ -62,6 +62,15 @@ test.serial('--within and --loops fail a run, and a late repair is still timed',
   t.regex(looped.stderr, /Runs that failed\n.*\n.*wanted no loop/);
 });
 
+test.serial('a run fails when only its restoration is late', async (t) => {
+  // Both ends see the loss at once, but the routes must cross the slow link to return.
+  const file = scratchFile('routers: [a, b]\nlinks: [{ ends: [a, b], delay: 2s }]');
+  const { rows, exitCode } = await sweep('--within 1s', file);
+  t.is(exitCode, 1);
+  t.like(rows, [{ ok: false, convergenceMs: 0 }]);
+  t.regex(rows[0].failures[0], /^after restoring: not converged within 1s/);
+});
+
 test.serial('a network that never becomes right fails its runs, before a fault or after', async (t) => {
   const { rows, exitCode } = await sweep(
     '--kind cut',
