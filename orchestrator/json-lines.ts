@@ -9,9 +9,10 @@ export async function* linesOf(path: string, mend: string): AsyncGenerator<strin
     throw new InputError(`cannot read ${printable(path)}: ${messageOf(error)}`, mend);
   });
   try {
-    if ((await file.stat()).isDirectory()) throw new InputError(`${printable(path)} is a folder`, mend);
+    const status = await file.stat();
+    if (status.isDirectory()) throw new InputError(`${printable(path)} is a folder`, mend);
     // The > of Windows PowerShell writes UTF-16, whose first byte is never that of UTF-8.
-    const start = (await file.stat()).isFile() ? (await file.read(Buffer.alloc(1), 0, 1, 0)).buffer[0] : undefined;
+    const start = status.isFile() ? (await file.read(Buffer.alloc(1), 0, 1, 0)).buffer[0] : undefined;
     for await (const line of file.readLines({ encoding: start === 0xff ? 'utf16le' : 'utf8' }))
       yield line.replace(/^\uFEFF/, '');
   } finally {

@@ -3,7 +3,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { parseDuration } from '../../router-image/shared/duration.ts';
 import { MAX_SEED } from '../../router-image/shared/random.ts';
-import { LAB_NAME, MEND_LAB_NAME, RUNTIMES, type RuntimeName, SPEEDS } from '../runtime/lab.ts';
+import { isSpeed, LAB_NAME, MEND_LAB_NAME, RUNTIMES, type RuntimeName, SPEEDS } from '../runtime/lab.ts';
 import { MEND_PERCENTAGE, MEND_RATE, parsePercentage, parseRate } from '../topology/quality.ts';
 
 export const DEFAULT_FILE = 'topology.yml';
@@ -102,7 +102,7 @@ export function duration(text: string): number {
 }
 
 function parseSpeed(text: string): number {
-  if (+text >= SPEEDS.least && +text <= SPEEDS.most) return Number(text);
+  if (isSpeed(+text)) return Number(text);
   throw new InvalidArgumentError(`Give a number from ${SPEEDS.least} to ${SPEEDS.most}.`);
 }
 

@@ -58,8 +58,8 @@ export const describeFaults = ({ faults, sequence }: Row): string =>
   (sequence?.filter((step) => !step.startsWith('wait ')) ?? faults).join(', ');
 
 /** The worst run of each set of faults in each variant, the worst first. Never to converge is worst of all. */
-export function worstFirst(rows: readonly Row[], { key }: Measure = MEASURES[0]): Row[] {
-  const harm = (row: Row): number => (row.convergenceMs === null ? Number.MAX_VALUE : (row[key] ?? 0));
+export function worstFirst(rows: readonly Row[]): Row[] {
+  const harm = (row: Row): number => row.convergenceMs ?? Number.MAX_VALUE;
   const sorted = rows.toSorted((a, b) => harm(b) - harm(a) || a.run - b.run);
   return [...groupBy(sorted, (row) => `${row.variant}\n${describeFaults(row)}`).values()].flatMap((own) =>
     own.slice(0, 1),

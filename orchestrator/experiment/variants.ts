@@ -10,7 +10,7 @@ export interface Variant extends LoadOptions {
   label: string;
 }
 
-export const UNVARIED = 'default';
+const UNVARIED = 'default';
 const MOST_VARIANTS = 1000;
 
 export function variantsOf(varied: readonly string[], base: LoadOptions): Variant[] {

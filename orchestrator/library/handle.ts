@@ -56,7 +56,7 @@ export class LabHandle implements api.Lab {
   }
 
   converge = async (limits?: unknown): Promise<api.Convergence> =>
-    (await this.verb('converge')(limits ?? null)) as api.Convergence;
+    (await this.verb('converge')(limits)) as api.Convergence;
   expect = this.verb('expect');
   wait = this.verb('wait');
   at = this.verb('at');

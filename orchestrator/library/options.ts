@@ -3,7 +3,7 @@
 import { MAX_SEED } from '../../router-image/shared/random.ts';
 import { InputError } from '../errors.ts';
 import { DAEMONS } from '../fabric/daemons/peers.ts';
-import { LAB_NAME, MEND_LAB_NAME, RUNTIMES, SPEEDS } from '../runtime/lab.ts';
+import { isSpeed, LAB_NAME, MEND_LAB_NAME, RUNTIMES, SPEEDS } from '../runtime/lab.ts';
 import type { Overrides } from '../topology/load.ts';
 import type { Topology } from '../topology/model.ts';
 import { parseOverrides } from '../topology/overrides.ts';
@@ -32,7 +32,7 @@ export function checkKeys<Options extends object>(options: Options, known: (keyo
 export function checkLabOptions({ runtime, speed = 1, seed = 0, name = 'lab' }: LabOptions): void {
   if (runtime !== undefined && !RUNTIMES.includes(runtime))
     throw new InputError(`there is no runtime ${quote(runtime)}`, suggest(runtime, RUNTIMES, 'runtimes'));
-  if (!Number.isFinite(speed) || speed < SPEEDS.least || speed > SPEEDS.most)
+  if (!isSpeed(speed))
     throw new InputError(`${speed} is no speed`, `Give a number from ${SPEEDS.least} to ${SPEEDS.most}.`);
   if (!Number.isInteger(seed) || seed < 0 || seed > MAX_SEED)
     throw new InputError(`${seed} is no seed`, `Give a whole number from 0 to ${MAX_SEED}.`);

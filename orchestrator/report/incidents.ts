@@ -16,11 +16,7 @@ interface Item {
   where: string;
 }
 
-export function describeJourney(
-  network: Network,
-  report: Partial<JourneyReport>,
-  { yellow }: Pick<Colours, 'yellow'>,
-): string[] {
+export function describeJourney(network: Network, report: Partial<JourneyReport>, { yellow }: Colours): string[] {
   const { loops = [], blackHoles = [], countsToInfinity = [] } = report;
   const lines = <T extends Item>(kind: string, items: T[], ending: (group: T[]) => string): string[] => {
     const groups = groupBy(items, ({ where }) => where);

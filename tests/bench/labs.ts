@@ -12,7 +12,7 @@ import { formatDuration } from '../../orchestrator/words.ts';
 import { prints, ripbed, uniqueName } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { namespaceOf, processesIn } from '../support/host.ts';
-import { inTurns, ratio, shape, spread, timed, times, withLab } from './measure.ts';
+import { atMost, inTurns, ratio, shape, spread, timed, times, withLab } from './measure.ts';
 
 /** From the command to its report of convergence, and then the removal. */
 async function upAndDown(size, runtime) {
@@ -63,9 +63,7 @@ export async function netnsLab() {
       '50 routers on `netns`, command to converged',
       spread(up),
       `50 bare Node processes start: ${spread(bare)}`,
-      times(ratio(up, bare)),
-      '2×',
-      ratio(up, bare) <= 2,
+      ...atMost(2, up, bare),
     ],
     [
       'Their removal',
@@ -104,9 +102,7 @@ export async function dockerLab() {
       '20 routers on `docker`, command to converged',
       spread(ours),
       `20 idle Node containers start: ${spread(bare)}`,
-      times(ratio(ours, bare)),
-      '1.3×',
-      ratio(ours, bare) <= 1.3,
+      ...atMost(1.3, ours, bare),
     ],
   ];
 }
@@ -147,9 +143,7 @@ export async function memory() {
       'Memory of a router in a lab of 50 (PSS)',
       spread(ours.pss, mebibytes),
       `FRR: ${spread(frr.pss, mebibytes)}`,
-      times(ratio(ours.pss, frr.pss)),
-      '1.2×',
-      ratio(ours.pss, frr.pss) <= 1.2,
+      ...atMost(1.2, ours.pss, frr.pss),
     ],
     ['Its CPU when idle', ours.cpu, `FRR, while ripbed reads its table: ${frr.cpu}`],
   ];

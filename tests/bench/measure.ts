@@ -39,6 +39,9 @@ export function spread(samples, format = formatDuration) {
 export const ratio = (a, b) => median(a) / median(b);
 export const times = (value) => `${value >= 10 ? Math.round(value).toLocaleString('en-US') : value.toFixed(2)}×`;
 
+/** The last three cells of a row whose target is a ratio of at most so much. */
+export const atMost = (most, ours, theirs) => [times(ratio(ours, theirs)), `${most}×`, ratio(ours, theirs) <= most];
+
 /** Builds a lab on netns, gives `work` the lab and a way to run its scenario, and removes it. */
 export async function withLab(text, options, work = (run) => run()) {
   const loaded = topology(text, options);

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { CLI } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { simulate } from '../support/sim.ts';
-import { inTurns, median, node, ratio, shape, spread, timed, times } from './measure.ts';
+import { atMost, inTurns, median, node, shape, spread, timed, times } from './measure.ts';
 
 export async function sim() {
   const text = readFileSync('topologies/four-sites.yml', 'utf8');
@@ -54,21 +54,7 @@ export async function startUp() {
     check: run(CLI, 'check', 'topologies/five-routers.yml'),
   });
   return [
-    [
-      '`ripbed --help`',
-      spread(help),
-      `\`node -e 0\`: ${spread(bare)}`,
-      times(ratio(help, bare)),
-      '2.5×',
-      ratio(help, bare) <= 2.5,
-    ],
-    [
-      '`ripbed check` on a small file',
-      spread(check),
-      'The same',
-      times(ratio(check, bare)),
-      '4×',
-      ratio(check, bare) <= 4,
-    ],
+    ['`ripbed --help`', spread(help), `\`node -e 0\`: ${spread(bare)}`, ...atMost(2.5, help, bare)],
+    ['`ripbed check` on a small file', spread(check), 'The same', ...atMost(4, check, bare)],
   ];
 }

@@ -3,6 +3,7 @@
 
 import type { Row } from '../../experiment/row.ts';
 import type { RecordedEvent, RecordLine } from '../../record/format.ts';
+import { rounded } from '../../scenario/result.ts';
 
 export interface Packed {
   type: 'packed';
@@ -23,11 +24,7 @@ export class Packer {
     const subject = 'prefix' in event ? event.prefix : 'payload' in event ? event.payload : '';
     const route = event.type === 'route' && event.route && { route: { ...event.route, prefix: undefined } };
     const shape = JSON.stringify({ ...event, ...route, time: undefined, prefix: undefined, payload: undefined });
-    this.packed.numbers.push(
-      Math.round(event.time * 1000) / 1000,
-      this.numberOf('shapes', shape),
-      this.numberOf('subjects', subject),
-    );
+    this.packed.numbers.push(rounded(event.time), this.numberOf('shapes', shape), this.numberOf('subjects', subject));
   }
 
   /** The events since the last call. */

@@ -3,7 +3,7 @@
 import * as z from 'zod';
 import { MAX_SEED } from '../../../router-image/shared/random.ts';
 import { DAEMONS } from '../../fabric/daemons/peers.ts';
-import { RUNTIMES, SPEEDS } from '../../runtime/lab.ts';
+import { isSpeed, RUNTIMES, SPEEDS } from '../../runtime/lab.ts';
 import { endSettings, routerSettings } from './rip.ts';
 import { step } from './scenario.ts';
 import {
@@ -80,7 +80,7 @@ const pair = word({
 const speed = word({
   what: 'a speed',
   mend: `Write a number from ${SPEEDS.least} to ${SPEEDS.most}.`,
-  parse: (each) => (+each >= SPEEDS.least && +each <= SPEEDS.most ? Number(each) : undefined),
+  parse: (each) => (isSpeed(+each) ? Number(each) : undefined),
   json: { type: 'number', minimum: SPEEDS.least, maximum: SPEEDS.most },
 });
 
