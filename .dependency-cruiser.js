@@ -18,7 +18,7 @@ const ORDER = [
       'record',
       'session',
     ],
-    ...['experiment', 'report', 'web', 'library', 'cli'],
+    ...['experiment', 'conformance', 'report', 'web', 'library', 'cli'],
   ].map((name) => `orchestrator/${name}`),
 ];
 
@@ -54,6 +54,12 @@ export default {
       'The oracle shares only address arithmetic with the daemon, so that a bug there cannot hide in the check.',
       { path: within(['orchestrator/oracle']) },
       { path: '^router-image/(?!ip/)' },
+    ),
+    rule(
+      'independent-neighbours',
+      'The scripted neighbours share only address arithmetic with the daemon, for the same reason.',
+      { path: within(['orchestrator/conformance']) },
+      { path: '^router-image/(rip|daemon)/' },
     ),
     rule(
       'daemons-are-data',

@@ -10,6 +10,7 @@ RUN npm run build
 
 FROM ${BASE}
 COPY router-image/install-tools.sh package.json /opt/ripbed/
+COPY daemons /opt/ripbed/daemons
 COPY --from=build /src/dist /opt/ripbed/dist
 RUN sh /opt/ripbed/install-tools.sh && ln -s /opt/ripbed/dist/ripbed.js /usr/bin/ripbed
 WORKDIR /work

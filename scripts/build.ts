@@ -8,7 +8,7 @@ const common: BuildOptions = {
   bundle: true,
   platform: 'node',
   target: 'node20',
-  loader: { '.pl': 'text', '.sh': 'text' },
+  loader: { '.pl': 'text', '.sh': 'text', '.liquid': 'text' },
   legalComments: 'eof',
   logLevel: 'warning',
 };

@@ -11,7 +11,7 @@ import { describeSize } from '#report/steps.ts';
 import type { Terminal } from '#report/terminal.ts';
 import { labNameFor } from '#runtime/runtimes.ts';
 import { groupBy } from '#support/collections.ts';
-import { count, printable } from '#support/wording.ts';
+import { count, printable, shellWord } from '#support/wording.ts';
 import { isFault } from '#topology/faults.ts';
 import type { Topology } from '#topology/topology.ts';
 import { writeTopology } from '#topology/write.ts';
@@ -46,12 +46,13 @@ export async function saveCases(
       const path = freePath(join(folder, `${labNameFor(row.name)}-case-${row.run}`), text);
       writeFileSync(path, text);
       const failure = smallest?.steps.flatMap(({ failures = [] }) => failures)[0];
+      const defines = Object.values(found.network.programs ?? {}).map(({ file }) => ` --define ${shellWord(file)}`);
       out.print([
         smallest
           ? `Run ${row.run} shrinks to ${describeSizeOf(smallest.topology)}:`
           : `Run ${row.run} was not seen to fail again, and is saved whole:`,
         `  ${failure?.message ?? row.failures?.[0] ?? ''}`,
-        `Replay it with: ripbed test ${printable(path)}`,
+        `Replay it with: ripbed test ${printable(path)}${defines.join('')}`,
       ]);
     }
   }

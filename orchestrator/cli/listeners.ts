@@ -52,7 +52,7 @@ export class Listeners {
         out,
         showsLines ? file : undefined,
         topology.scenario,
-        (options.set ?? options.daemon) !== undefined,
+        (options.set ?? options.daemon ?? options.define) !== undefined,
       ),
     ];
   }

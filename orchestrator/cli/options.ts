@@ -12,6 +12,7 @@ export const DEFAULT_FILE = 'topology.yml';
 export interface FileOptions {
   set?: string[];
   daemon?: string;
+  define?: string[];
 }
 
 export interface LabOptions {
@@ -75,8 +76,12 @@ export const runtimeOption = (description: string): Option =>
 export const setOption = (): Option =>
   new Option('--set <rip.KEY=VALUE>', 'replace a RIP setting on every router; may be repeated').argParser(collect);
 
-export const daemonOption = (description = 'ripbed, frr or bird, in place of the daemon of every router'): Option =>
-  new Option('--daemon <name>', description);
+export const daemonOption = (description: string): Option => new Option('--daemon <name-or-file>', description);
+
+export const daemonOptions = (): Option[] => [
+  daemonOption('ripbed, frr, bird or a daemon file, in place of the daemon of every router'),
+  new Option('--define <file>', "make a daemon file's name known; may be repeated").argParser(collect),
+];
 
 export const speedOption = (): Option =>
   new Option('--speed <n>', 'on a real runtime, divide every RIP timer and scenario time by n').argParser(parseSpeed);
@@ -93,7 +98,7 @@ export const startOptions = (): Option[] => [
     wholeNumber(0, MAX_SEED),
   ),
   setOption(),
-  daemonOption(),
+  ...daemonOptions(),
   new Option('--lab <name>', "a name for the lab (default: the topology's)").argParser(parseLabName),
 ];
 

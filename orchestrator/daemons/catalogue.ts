@@ -1,4 +1,4 @@
-import type { DaemonCatalogue } from '#topology/quirks.ts';
+import { type DaemonCatalogue, NO_DAEMON } from '#topology/quirks.ts';
 import { bird } from './bird/bird.ts';
 import { frr } from './frr/frr.ts';
 import type { Peer } from './peer.ts';
@@ -11,3 +11,7 @@ export const DAEMONS: DaemonCatalogue = {
 };
 
 export const peerOf = ({ daemon }: { daemon?: string }): Peer | undefined => PEERS.find(({ name }) => name === daemon);
+
+/** How messages name a router's daemon, unless it is our own or none. */
+export const titleOf = ({ daemon }: { daemon?: string }): string | undefined =>
+  peerOf({ daemon })?.title ?? (daemon === NO_DAEMON ? undefined : daemon);

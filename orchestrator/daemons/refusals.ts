@@ -5,7 +5,7 @@ import { InputError } from '#support/errors.ts';
 import { enumerate } from '#support/wording.ts';
 import { addressFacing, hasAddress } from '#topology/addresses.ts';
 import { applyFault, isFault } from '#topology/faults.ts';
-import type { Network } from '#topology/model.ts';
+import type { Network, Router } from '#topology/model.ts';
 import { indexOf } from '#topology/network.ts';
 import type { RuntimeName } from '#topology/run-options.ts';
 import type { RouterSettings } from '#topology/schema/rip.ts';
@@ -14,44 +14,74 @@ import type { Action } from '#topology/steps.ts';
 import { checkTimers } from '#topology/timer-limits.ts';
 import type { Topology } from '#topology/topology.ts';
 import { peerOf } from './catalogue.ts';
+import { cannotShow, unhonoured } from './external/refusals.ts';
 import { addressesWithNeighbours, listensTo, neighboursOf, shutOut } from './neighbours.ts';
 import { type Peer, reasons, type RipEnd, type Setup, setupOf } from './peer.ts';
 
 export function checkRunnable(topology: Topology, runtime: RuntimeName | undefined, speed: number): void {
-  checkPeers(topology, runtime, speed);
+  const refused = refusalsOf(topology, runtime, speed);
+  if (refused.length > 0)
+    throw new InputError(
+      `${topology.name} asks what its daemons cannot do:\n  ${byText(refused).join('\n  ')}`,
+      'Change that, or give those routers "daemon: ripbed". Nothing was started.',
+    );
   checkTimers(topology, runtime, speed);
 }
 
-function checkPeers({ name, network, scenario }: Topology, runtime: RuntimeName | undefined, speed: number): void {
+export function refusalsOf(
+  { network, scenario }: Topology,
+  runtime: RuntimeName | undefined,
+  speed: number,
+): Finding[] {
   const refused: Finding[] = [];
-  const note = (peer: Peer, router: string, reason: string): void => {
-    refused.push({ router, text: `${peer.title} cannot ${reason}` });
-  };
-  const peers = network.routers.flatMap((router) => {
-    const peer = peerOf(router);
-    return peer ? [{ peer, router: router.name }] : [];
-  });
-  const checkAll = (state: Network): void => {
-    for (const { peer, router } of peers) {
-      const setup = setupOf(state, router, speed);
-      const found = runtime === 'sim' ? ['run in sim; use docker or netns'] : unsupported(peer, setup, speed);
-      for (const reason of found) note(peer, router, reason);
+  const limited = network.routers.flatMap((router) => limitsOf(network, router, speed) ?? []);
+  const check = (state: Network, reasonsOf: (limits: Limits, setup: Setup) => string[]): void => {
+    for (const limits of limited) {
+      const { router, title } = limits;
+      for (const reason of reasonsOf(limits, setupOf(state, router, speed)))
+        refused.push({ router, text: `${title} cannot ${reason}` });
     }
   };
+  const checkSettings = (state: Network): void =>
+    check(state, ({ cannot }, setup) => (runtime === 'sim' ? ['run in sim; use docker or netns'] : cannot(setup)));
 
-  checkAll(network);
+  checkSettings(network);
   let state = network;
-  for (const step of peers.length > 0 ? scenario : []) {
-    if (isFault(step)) checkAll((state = applyFault(state, step)));
-    for (const { peer, router } of peers) {
-      const reason = peer.cannotStep?.(step, router) ?? cannotFilter(step, setupOf(state, router, speed));
-      if (reason !== undefined) note(peer, router, `${reason} (line ${step.line})`);
-    }
+  for (const step of limited.length > 0 ? scenario : []) {
+    if (isFault(step)) checkSettings((state = applyFault(state, step)));
+    check(state, ({ cannotStep }, setup) =>
+      [cannotStep(step, setup) ?? []].flat().map((reason) => `${reason} (line ${step.line})`),
+    );
   }
-  if (refused.length === 0) return;
-  throw new InputError(
-    `${name} asks what its daemons cannot do:\n  ${byText(refused).join('\n  ')}`,
-    'Change that, or give those routers "daemon: ripbed". Nothing was started.',
+  return refused;
+}
+
+/** Of a router whose daemon is not our own. */
+interface Limits {
+  router: string;
+  title: string;
+  cannot: (setup: Setup) => string[];
+  cannotStep: (step: Action, setup: Setup) => string | undefined;
+}
+
+function limitsOf(network: Network, { name: router, daemon = '' }: Router, speed: number): Limits | undefined {
+  const { external } = indexOf(network).quirksOf(router);
+  if (external) {
+    return {
+      router,
+      title: daemon,
+      cannot: (setup) => unhonoured(external, setup, speed),
+      cannotStep: (step, setup) => cannotShow(external, step, setup),
+    };
+  }
+  const peer = peerOf({ daemon });
+  return (
+    peer && {
+      router,
+      title: peer.title,
+      cannot: (setup) => unsupported(peer, setup, speed),
+      cannotStep: (step, setup) => peer.cannotStep?.(step, router) ?? cannotFilter(step, setup),
+    }
   );
 }
 

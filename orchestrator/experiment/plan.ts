@@ -82,7 +82,11 @@ export class Plan {
       random === undefined && runtime === 'sim' ? Math.ceil(network.routers.length / ROUTERS_PER_RUN) : 1;
     this.sharesLabs = random === undefined && (runtime !== 'sim' || this.runsPerTurn > 1);
     // A digest that is published must not depend on a secret, or it could be used to guess one.
-    const asJson = variants.map((each) => ({ ...each, topology: topologyToJson(each.topology) }));
+    const asJson = variants.map((each) => ({
+      ...each,
+      topology: topologyToJson(each.topology),
+      programs: programsIn(each.topology),
+    }));
     const identity = JSON.stringify({ ...sweep, variants: asJson }, (key, value: unknown) =>
       key === 'secret' || key === 'scenario' ? undefined : value,
     );
@@ -140,3 +144,8 @@ export class Plan {
     return trials.sort((a, b) => (keys[a] ?? 0) - (keys[b] ?? 0));
   }
 }
+
+/** Without their paths, which differ from one machine to the next. */
+const programsIn = ({ network: { programs } }: Topology): unknown =>
+  programs &&
+  Object.values(programs).map(({ command, template, image, reload }) => [command, template?.text, image, reload]);

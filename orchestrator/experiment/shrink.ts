@@ -1,7 +1,7 @@
 // Makes a failing case small. Each candidate is written as a file and read back, so what is saved is what failed.
 
 import type { StepResult } from '#scenario/result.ts';
-import { readTopology } from '#session/load.ts';
+import { daemonsOf, readTopology } from '#session/load.ts';
 import { InputError } from '#support/errors.ts';
 import { isFault } from '#topology/faults.ts';
 import type { Network } from '#topology/model.ts';
@@ -69,7 +69,7 @@ export class Shrinker {
   private async reproduce(candidate: Topology, keepsAddresses: boolean): Promise<Case | undefined> {
     const effort = this.isSim ? candidate.network.routers.length ** 2 : 1;
     const seeds = this.isSim ? Math.min(SIM.maxSeeds, Math.ceil(SIM.effortPerCandidate / effort)) : 1;
-    const topology = readBack(writeTopology(candidate, { keepsAddresses }));
+    const topology = readBack(writeTopology(candidate, { keepsAddresses }), candidate.network);
     for (let more = 0; topology && more < seeds; more++) {
       this.signal.throwIfAborted();
       this.effortLeft -= effort;
@@ -84,9 +84,9 @@ export class Shrinker {
 }
 
 /** Undefined if the reduced topology is invalid, as when a static route has lost its gateway. */
-function readBack(text: string): Topology | undefined {
+function readBack(text: string, network: Network): Topology | undefined {
   try {
-    return readTopology(text, 'case.yml');
+    return readTopology(text, 'case.yml', {}, daemonsOf(network));
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

@@ -4,16 +4,20 @@
 //   agent serve SOCKET [FILE...]   run a lab; remove the socket and these files at the end
 //   agent connect SOCKET           join standard input and output to a running agent
 //   agent inject ADDRESS           send one datagram from a host
+//   agent shell                    print this system's shell and its libraries, for an image that has none
 
 import { rmSync } from 'node:fs';
 import { RpcServer } from '#daemon/rpc.ts';
+import { portableShell } from '#linux/portable-shell.ts';
 import { processesWith, signal } from '#linux/processes.ts';
 import { type Connection, dial, listen } from '#linux/unix-socket.ts';
+import { ignore } from '#support/errors.ts';
 import { networkToJson } from '#topology/network-json.ts';
 import type { AgentApi, AgentEvent } from './api.ts';
 import { Fabric } from './fabric.ts';
 import { firstMissing } from './features.ts';
 import { inject } from './injector.ts';
+import { scriptHost } from './scripted-host.ts';
 
 const EXEC_MARK = 'RIPBED_EXEC';
 
@@ -30,6 +34,7 @@ class Agent {
 
   serve(wire: Connection): void {
     let exec: string | undefined;
+    let sendRaw: AgentApi['sendRaw'] | undefined;
     const captures = new Map<string, () => Promise<void>>();
     const server: RpcServer<AgentApi, AgentEvent> = new RpcServer<AgentApi, AgentEvent>(wire, {
       lacks: firstMissing,
@@ -64,6 +69,12 @@ class Agent {
         );
       },
       stopCapture: async (link) => captures.get(link)?.(),
+      script: async (host, ports) => {
+        sendRaw = await scriptHost(this.fabric, host, ports, (event) => server.emit(event));
+      },
+      sendRaw: (link, packet) => sendRaw?.(link, packet),
+      catchUp: ignore,
+      freeze: (router, milliseconds) => this.fabric.router(router).freeze(milliseconds),
       history: (router) => this.fabric.router(router).history,
       beginExec: (node) => {
         this.subscribers.delete(server);
@@ -105,6 +116,12 @@ async function connect(socket: string): Promise<void> {
   input.once('close', () => process.stdin.destroy());
 }
 
-const [mode, target = '', ...files] = process.argv.slice(2);
-const running = mode === 'serve' ? serve(target, files) : mode === 'connect' ? connect(target) : inject(target);
-running.catch((error: unknown) => fail(String(error)));
+const MODES: Record<string, (target: string, files: string[]) => Promise<unknown>> = {
+  serve,
+  connect,
+  inject,
+  shell: () => Promise.resolve(process.stdout.write(JSON.stringify(portableShell()))),
+};
+
+const [mode = '', target = '', ...files] = process.argv.slice(2);
+MODES[mode]?.(target, files).catch((error: unknown) => fail(String(error)));

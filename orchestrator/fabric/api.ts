@@ -2,6 +2,7 @@
 
 import type { RouterStatus } from '#daemon/observed-engine.ts';
 import type { LabEvent, LabInfo, NodeReading } from '#lab/lab.ts';
+import type { HostFrame } from '#lab/scripted-host.ts';
 import type { Network } from '#topology/model.ts';
 import type { NetworkJson } from '#topology/network-json.ts';
 import type { Diagnostic } from '#topology/problem.ts';
@@ -11,7 +12,10 @@ import type { Feature } from './features.ts';
 /** A daemon gave an answer that its adapter cannot use. */
 export type Unusable = { type: 'unusable' } & Diagnostic;
 
-export type AgentEvent = LabEvent | Unusable | { type: 'pcap'; link: string; base64: string };
+/** `stamp` is in Unix milliseconds. */
+export type FrameEvent = { type: 'frame'; stamp: number; base64: string } & Omit<HostFrame, 'frame'>;
+
+export type AgentEvent = LabEvent | Unusable | FrameEvent | { type: 'pcap'; link: string; base64: string };
 
 export interface AgentApi {
   /** Says what the lab's kernel or programs are missing for these features, if anything. */
@@ -30,6 +34,13 @@ export interface AgentApi {
   /** Sends the link's traffic as `pcap` events, until it is stopped or the caller disconnects. */
   startCapture: (link: string) => Promise<void>;
   stopCapture: (link: string) => Promise<void>;
+  /** Sends a host's RIP packets as `frame` events, and holds these UDP ports of it open. */
+  script: (host: string, ports: number[]) => Promise<void>;
+  /** Sends an IPv4 packet, in hex, from that host. */
+  sendRaw: (link: string, packet: string) => void;
+  /** Does nothing. Its reply comes after every earlier event. */
+  catchUp: () => void;
+  freeze: (router: string, milliseconds: number) => Promise<void>;
   /** A router's latest events, oldest first. */
   history: (router: string) => LabEvent[];
   /**

@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { childrenOf, isStopped, signal } from '#linux/processes.ts';
+import { descendantsOf, isStopped, processesWith, signal } from '#linux/processes.ts';
 import { ignore } from '#support/errors.ts';
 import type { FabricNode } from './node.ts';
 
@@ -11,22 +11,34 @@ export class DaemonProcess {
   readonly stderr: string[] = [];
   /** Resolves with how it ended, as in "was killed by SIGKILL". */
   readonly exited: Promise<string>;
+  onLine: (line: string) => void = ignore;
+  private readonly started: Promise<void>;
   private pid: number | undefined;
-  private onLine: (line: string) => void = ignore;
 
+  /**
+   * `script` is for the node's shell, and ends in `exec`. `mark` is a `NAME=value` in the daemon's environment. It
+   * finds the processes that have left the daemon's family, and makes SIGTERM go to all.
+   */
   constructor(
     private readonly node: FabricNode,
-    command: readonly string[],
+    script: string,
+    private readonly mark?: string,
   ) {
+    let onStart = ignore;
+    this.started = new Promise((resolve) => (onStart = resolve));
     this.exited = new Promise((resolve) => {
-      node.launch(command, {
-        onStart: (pid) => (this.pid = pid),
+      node.launch(script, {
+        onStart: (pid) => {
+          this.pid = pid;
+          onStart();
+        },
         onStderr: (line) => {
           if (this.stderr.push(line) > STDERR_LINES_KEPT) this.stderr.shift();
           this.onLine(line);
         },
         onExit: (status) => {
           this.pid = undefined;
+          onStart();
           resolve(describeExit(status));
         },
       });
@@ -38,21 +50,32 @@ export class DaemonProcess {
     return this.pid !== undefined && isStopped(this.pid);
   }
 
+  /** All its processes, including any that have outlived it. */
+  get processes(): number[] {
+    const family = this.pid === undefined ? [] : [this.pid, ...descendantsOf(this.pid)];
+    return [...new Set([...family, ...(this.mark === undefined ? [] : processesWith(this.mark))])];
+  }
+
   signal(name: NodeJS.Signals): void {
     if (this.pid !== undefined) signal(this.pid, name);
   }
 
+  signalAll(name: NodeJS.Signals): void {
+    for (const pid of this.processes) signal(pid, name);
+  }
+
   async terminate(): Promise<void> {
-    this.signal('SIGTERM');
-    this.signal('SIGCONT');
+    await this.started;
+    for (const name of ['SIGTERM', 'SIGCONT'] as const) this[this.mark === undefined ? 'signal' : 'signalAll'](name);
     const timer = setTimeout(() => void this.kill(), STOP_TIMEOUT);
     await this.exited;
     clearTimeout(timer);
   }
 
-  /** Also kills the daemon's child processes, because SIGKILL gives it no chance to stop them. */
+  /** Also kills the daemon's other processes, because SIGKILL gives it no chance to stop them. */
   async kill(): Promise<void> {
-    for (const pid of this.pid === undefined ? [] : [this.pid, ...childrenOf(this.pid)]) signal(pid, 'SIGKILL');
+    await this.started;
+    this.signalAll('SIGKILL');
     await this.exited;
   }
 

@@ -39,6 +39,7 @@ export class Fabric implements FaultTarget {
   private nodes = new Map<string, FabricNode>();
   private readonly routers: Map<string, FabricRouter>;
   private readonly random: Random;
+  private monitor: RouteMonitor | undefined;
   private deliveries: Deliveries | undefined;
   private readonly queue = pLimit(1);
 
@@ -56,7 +57,7 @@ export class Fabric implements FaultTarget {
     const { network } = this;
     const nodes = await makeNodes(this.info.runtime, network);
     this.nodes = new Map(nodes.map((node) => [node.name, node]));
-    await new RouteMonitor(nodes, {
+    this.monitor = new RouteMonitor(nodes, {
       subnetsOf: (node, device) =>
         indexOf(this.network)
           .attachmentsOf(node)
@@ -64,7 +65,8 @@ export class Fabric implements FaultTarget {
       onChange: (node, prefix, nextHops, time) =>
         this.emit({ type: 'forwarding', time: this.clock.at(time), node, prefix, nextHops }),
       onFailure,
-    }).start();
+    });
+    await this.monitor.start();
 
     await this.wiring.makeLinks(network.links);
     const outcomes = await inBatches(nodes, (some) => ipInEach(some, ({ name }) => configureNode(network, name)));
@@ -85,7 +87,7 @@ export class Fabric implements FaultTarget {
       this.network = followFault(this.network, fault, time);
       this.emit({ type: 'fault', time, fault });
       await trigger();
-      await Promise.all([...this.routers.values()].map((router) => router.waitForInterfaces(this.network)));
+      await Promise.all([...this.routers.values()].map((router) => router.follow(this.network)));
     });
   }
 
@@ -133,7 +135,9 @@ export class Fabric implements FaultTarget {
     const router = indexOf(network).router(name);
     return this.router(name).launch({
       node: this.node(name),
+      kernel: this.monitor?.viewOf(this.node(name)) ?? missing(name),
       network,
+      fabric: this,
       router,
       seed: randomSeed(this.random),
       speed: this.info.speed,

@@ -1,6 +1,5 @@
 // Applies faults to a real lab. Slow preparation comes first, so that the stopwatch starts just before the fault.
 
-import { peerOf } from '#daemons/catalogue.ts';
 import { ipCommand } from '#linux/ip-commands.ts';
 import { hidePasswords } from '#rip/packet.ts';
 import { deviceOf } from '#topology/addresses.ts';
@@ -12,7 +11,7 @@ import type { Deliveries } from './deliveries.ts';
 import { prepareInjection } from './injector.ts';
 import type { FabricNode } from './node.ts';
 import type { FabricRouter } from './router.ts';
-import { configureEnd, staticRouteChanges, type Wiring } from './wiring.ts';
+import { configureEnd, flushLearnedRoutes, staticRouteChanges, type Wiring } from './wiring.ts';
 
 /** What a fault needs of the fabric. */
 export interface FaultTarget {
@@ -99,9 +98,8 @@ function prepareRouterFault(fabric: FaultTarget, { verb, routers }: RouterFault,
       const hasCrashed = indexOf(fabric.network).stateOf(name).halted === 'crashed';
       if (verb === 'stop') return () => router.stop();
       if (verb === 'crash') {
-        const protocol = peerOf(indexOf(after).router(name))?.protocol ?? 'rip';
         const stopForwarding = await node.prepareIp(
-          hasCrashed ? [] : [ipCommand.startDroppingAll(), ipCommand.flushRoutes(protocol)],
+          hasCrashed ? [] : [ipCommand.startDroppingAll(), ...flushLearnedRoutes(after, name)],
         );
         return () => router.kill().then(stopForwarding);
       }
@@ -149,7 +147,7 @@ async function prepareRemoval(fabric: FaultTarget, stub: Link, after: Network): 
     await remove();
     for (const { node } of stub.ends) {
       // The daemon must see the link go while it still runs RIP there, or it would not poison the network.
-      await fabric.router(node).waitForInterfaces(after);
+      await fabric.router(node).follow(after);
       await fabric.reconfigure(node);
     }
   };

@@ -46,7 +46,7 @@ const PROBES: Record<Feature, Probe> = {
     modules: 'sch_tbf',
   },
   capture: {
-    attempt: () => startTap(FABRIC, undefined, ignore).then((stop) => void stop()),
+    attempt: () => startTap(FABRIC, 'rip', ignore).then((stop) => void stop()),
     needs: "capture, and hearing a peer's messages, need",
     program: 'perl',
     kernel: 'packet sockets',

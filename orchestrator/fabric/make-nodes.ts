@@ -9,7 +9,7 @@ import { spawnNode } from '#linux/new-node.ts';
 import { commandLineOf, processIds } from '#linux/processes.ts';
 import { setOptionalSysctls } from '#linux/sysctls.ts';
 import type { Network } from '#topology/model.ts';
-import { indexOf } from '#topology/network.ts';
+import { indexOf, runsOtherProtocol } from '#topology/network.ts';
 import type { RuntimeName } from '#topology/run-options.ts';
 import { ASSETS } from './assets.ts';
 import { FabricNode } from './node.ts';
@@ -23,7 +23,7 @@ export async function makeNodes(runtime: RuntimeName, network: Network): Promise
   const { nodeNames, routers } = indexOf(network);
   await setOptionalSysctls();
   if (runtime === 'docker') return findContainers(nodeNames);
-  const nodes = await pMap(nodeNames, (name) => unshareNode(name, routers.has(name)), { concurrency: 16 });
+  const nodes = await pMap(nodeNames, (name) => unshareNode(network, name), { concurrency: 16 });
   const niceness = Math.min(getPriority() + nicenessFor(routers.size), constants.priority.PRIORITY_LOW);
   for (const { pid } of nodes) setPriority(pid, niceness);
   return nodes;
@@ -37,8 +37,9 @@ export async function makeNodes(runtime: RuntimeName, network: Network): Promise
 const nicenessFor = (routers: number): number =>
   Math.max(0, Math.ceil(Math.log(routers / (4 * availableParallelism())) / Math.log(1.25)));
 
-async function unshareNode(name: string, forwards: boolean): Promise<FabricNode> {
-  const child = spawnNode(name, forwards, ['sh', bundlePath(ASSETS.node), name]);
+async function unshareNode(network: Network, name: string): Promise<FabricNode> {
+  const kind = { forwards: indexOf(network).routers.has(name), hasIpv6: runsOtherProtocol(network, name) };
+  const child = spawnNode(name, kind, ['sh', bundlePath(ASSETS.node), name]);
   const stderrLines: string[] = [];
   onLines(child.stderr, (line) => stderrLines.push(line));
   const failed = new Promise<never>((_resolve, reject) => {
@@ -55,7 +56,7 @@ async function findContainers(names: readonly string[]): Promise<FabricNode[]> {
     const pids = new Map<string | undefined, number>();
     // Highest PID first, so that the shell's entry overwrites that of a short-lived fork of it.
     for (const pid of processIds().sort((a, b) => b - a)) {
-      const [, script = '', name] = commandLineOf(pid);
+      const [script = '', name] = commandLineOf(pid).slice(-3);
       if (basename(script) === ASSETS.node) pids.set(name, pid);
     }
     const missing = names.find((name) => !pids.has(name));

@@ -1,13 +1,16 @@
-import { constants, existsSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, constants, existsSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readIfExists } from '#linux/files.ts';
 import { onLines } from '#linux/lines.ts';
 import { Netns, shellQuote } from '#linux/netns.ts';
 import { ignore } from '#support/errors.ts';
+import { NODE_DIRECTORY } from './assets.ts';
 
-/** Where ripbed-node.sh keeps its files, as the node sees it. */
-export const NODE_DIRECTORY = '/run/ripbed';
+const LONGEST_LINE = 2 ** 16;
+
+/** The end of a script for `launch`. */
+export const execScript = (command: readonly string[]): string => `exec ${command.map(shellQuote).join(' ')}`;
 
 /** The agent's own network namespace, which holds the bridges. */
 export const FABRIC = new Netns('the fabric');
@@ -40,7 +43,7 @@ export class FabricNode extends Netns {
       fd: openSync(node.path('reports'), constants.O_RDONLY | constants.O_NONBLOCK),
       writable: false,
     });
-    onLines(reports, (line) => node.onReportLine(line));
+    onLines(reports, (line) => node.onReportLine(line), LONGEST_LINE);
     reports.on('error', ignore).on('close', () => node.listener?.onExit(undefined));
     return node;
   }
@@ -59,15 +62,22 @@ export class FabricNode extends Netns {
   }
 
   /** Makes the node run its daemon. */
-  launch(command: readonly string[], listener: ProcessListener): void {
+  launch(script: string, listener: ProcessListener): void {
     this.listener = listener;
-    writeFileSync(this.path('daemon'), `exec ${command.map(shellQuote).join(' ')}\n`);
-    writeFileSync(this.path('orders'), '\n');
+    // An earlier daemon may have left links in place of these files, which must not be followed.
+    rmSync(this.path('daemon'), { force: true });
+    writeFileSync(this.path('daemon'), `${script}\n`, { flag: 'wx' });
+    const orders = openSync(this.path('orders'), constants.O_WRONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+    writeFileSync(orders, '\n');
+    closeSync(orders);
   }
 
   private onReportLine(line: string): void {
-    const [, event, number] = /^ripbed-node: (started|exited) (\d+)$/.exec(line) ?? [];
+    // The daemon's last line may have no end.
+    const match = /ripbed-node: (started|exited) (\d+)$/.exec(line);
+    const [, event, number] = match ?? [];
     const { listener } = this;
+    if (match?.index) listener?.onStderr(line.slice(0, match.index));
     if (event === 'started') listener?.onStart(Number(number));
     else if (event === 'exited') {
       this.listener = undefined;

@@ -3,9 +3,9 @@ import { logLines } from '#daemon/log-lines.ts';
 import type { RouteReport, RouterStatus } from '#daemon/observed-engine.ts';
 import { ConnectionClosed } from '#daemon/rpc.ts';
 import type { LabClock } from '#lab/clock.ts';
-import type { LabEvent, NodeReading } from '#lab/lab.ts';
+import { isRouterEvent, type LabEvent, type NodeReading } from '#lab/lab.ts';
 import { RecentEvents } from '#lab/recent-events.ts';
-import { monotonicNow } from '#linux/clock.ts';
+
 import { ignore, messageOf } from '#support/errors.ts';
 import type { Network } from '#topology/model.ts';
 import { infinityOf } from '#topology/settings.ts';
@@ -15,9 +15,8 @@ import { launchDaemon } from './adapters/adapters.ts';
 type OwnEvent = Extract<LabEvent, { router: string }>;
 
 const LOG_LINES_AT_DEATH = 20;
-/** Timeouts in real time: for a daemon to answer, and for it to notice a link change. */
+/** Real time for a daemon to answer. */
 const ANSWER_TIMEOUT = 10_000;
-const NOTICE_TIMEOUT = 3000;
 
 /** Supervises one router's daemon, and keeps its recent events. */
 export class FabricRouter {
@@ -50,7 +49,7 @@ export class FabricRouter {
       this.daemon = undefined;
       const lastLines = this.events
         .latest(LOG_LINES_AT_DEATH)
-        .flatMap((event) => (event.type === 'died' ? [] : logLines(event, infinityOf(launch.router.rip))))
+        .flatMap((event) => (isRouterEvent(event) ? logLines(event, infinityOf(launch.router.rip)) : []))
         .slice(-LOG_LINES_AT_DEATH);
       this.death = {
         type: 'died',
@@ -84,20 +83,19 @@ export class FabricRouter {
     return this.callDaemon(async (daemon) => daemon.send?.(device));
   }
 
-  /** Times out with no error if the daemon does not notice the change: the next check reports that. */
-  async waitForInterfaces(network: Network): Promise<void> {
-    const deadline = monotonicNow() + NOTICE_TIMEOUT;
-    while (
-      this.daemon &&
-      !this.daemon.hasSeenInterfaces(network) &&
-      !this.daemon.process.isFrozen &&
-      monotonicNow() < deadline
-    ) {
-      await sleep(1);
-    }
+  async follow(network: Network): Promise<void> {
+    await this.daemon?.follow(network);
   }
 
-  async read(): Promise<Pick<NodeReading, 'routes' | 'pending' | 'silence' | 'death'>> {
+  /** Keeps the daemon from running for this long in real time, as an overloaded machine would. */
+  async freeze(milliseconds: number): Promise<void> {
+    const { daemon } = this;
+    daemon?.process.signalAll('SIGSTOP');
+    await sleep(milliseconds);
+    daemon?.process.signalAll('SIGCONT');
+  }
+
+  async read(): Promise<Pick<NodeReading, 'routes' | 'pending' | 'symptom' | 'silence' | 'death'>> {
     const { daemon } = this;
     if (!daemon) return { silence: `it ${this.death?.how ?? 'has not started'}`, death: this.death };
     if (daemon.process.isFrozen) return { silence: 'a signal has stopped it' };
@@ -105,7 +103,11 @@ export class FabricRouter {
     return Promise.race([
       // In this order, news that leaves the daemon's queue in between is not missed.
       Promise.all([daemon.status?.(), daemon.table()]).then(
-        ([status, routes]) => ({ routes: routes.map((route) => this.onLabClock(route)), pending: status?.pending }),
+        ([status, routes]) => ({
+          routes: routes.map((route) => this.onLabClock(route)),
+          pending: status?.pending,
+          symptom: daemon.symptom?.(),
+        }),
         (error: unknown) => ({ silence: messageOf(error) }),
       ),
       sleep(ANSWER_TIMEOUT, { silence: `it said nothing for ${ANSWER_TIMEOUT / 1000}s` }, { signal: timer.signal }),
@@ -138,6 +140,7 @@ export class FabricRouter {
 
   private onLabClock(route: RouteReport): RouteReport {
     for (const hop of route.nextHops) if (hop.heardAt !== undefined) hop.heardAt = this.clock.at(hop.heardAt);
+    if (typeof route.advertisedAt === 'number') route.advertisedAt = this.clock.at(route.advertisedAt);
     return route;
   }
 

@@ -30,6 +30,8 @@ export class Wiring {
   private readonly taps = new Map<string, TapPoint>();
   private readonly farEnds = new Map<string, Device>();
 
+  private readonly ifindexes = new Map<string, number>();
+
   constructor(private readonly nodeOf: (name: string) => FabricNode) {}
 
   /** The other device of an end's veth pair. */
@@ -37,6 +39,10 @@ export class Wiring {
     const device = this.farEnds.get(keyOf(end));
     if (!device) throw new Error(`${keyOf(end)} is not wired`);
     return device;
+  }
+
+  ifindexOf(end: End): number | undefined {
+    return this.ifindexes.get(keyOf(end));
   }
 
   tapOf(link: string): TapPoint {
@@ -77,6 +83,7 @@ export class Wiring {
   }
 
   private newDevice(end: End): NewDevice {
+    this.ifindexes.set(keyOf(end), this.nextIndex);
     return { name: deviceOf(end), index: this.nextIndex++, pid: this.nodeOf(end.node).pid };
   }
 
@@ -137,7 +144,7 @@ const slotOf = ({ prefix, priority }: StaticRouteSpec): string => `${prefix} ${p
  */
 const FLOATING_PRIORITY = 2 ** 24 + 1;
 
-const staticRoutesIn = (network: Network, node: string): StaticRouteSpec[] =>
+export const staticRoutesIn = (network: Network, node: string): StaticRouteSpec[] =>
   fixedRoutesOf(network, node).map((route) => ({
     prefix: route.prefix,
     priority: floats(route)
@@ -145,3 +152,9 @@ const staticRoutesIn = (network: Network, node: string): StaticRouteSpec[] =>
       : (peerOf(indexOf(network).routers.get(node) ?? {})?.staticPriority ?? 0),
     gateways: route.gateways.map(({ address, exit }) => ({ address, device: deviceOf(exit.end) })),
   }));
+
+/** A daemon file's program may give its routes any protocol, even that of the static routes. */
+export const flushLearnedRoutes = (network: Network, router: string): string[] =>
+  indexOf(network).quirksOf(router).external
+    ? [ipCommand.flushRemoteRoutes(), ...staticRoutesIn(network, router).map(ipCommand.addStaticRoute)]
+    : [ipCommand.flushRoutes(peerOf(indexOf(network).router(router))?.protocol ?? 'rip')];

@@ -41,13 +41,36 @@ export interface LabInfo {
   speed: number;
 }
 
+/** Only the program of a daemon file has these. */
+type ProgramEvent = { time: number } &
+  /** A line that it printed, or one from ripbed about it. */
+  (
+    | { type: 'output' | 'notice'; text: string }
+    /** One that it sent, of another routing protocol. `bytes` is its payload, after any UDP header. */
+    | { type: 'packet'; protocol: string; bytes: number }
+  );
+
+export type DaemonEvent = RouterEvent | ProgramEvent;
+
+export const isRouterEvent = (event: LabEvent): event is RouterEvent & { router: string } =>
+  'router' in event && !['died', 'output', 'notice', 'packet'].includes(event.type);
+
 export type LabEvent =
-  | (RouterEvent & { router: string })
+  | (DaemonEvent & { router: string })
   | ({ time: number } & (
       | { type: 'forwarding'; node: string; prefix: string; nextHops: string[] | null }
       | { type: 'fault'; fault: Fault }
       | { type: 'died'; router: string; how: string; stderr: string[]; lastLines: string[] }
     ));
+
+/** A daemon runs, but has sent nothing, or has put no route into the kernel. */
+export interface Symptom {
+  kind: 'mute' | 'no-routes';
+  /** It has had time enough. */
+  isLasting: boolean;
+  /** The last lines that it printed. */
+  output: string[];
+}
 
 export interface NodeReading {
   node: string;
@@ -55,6 +78,7 @@ export interface NodeReading {
   routes?: RouteReport[];
   /** The daemon holds news that can still change a table. Only our own daemon tells. */
   pending?: boolean;
+  symptom?: Symptom;
   /** Why the daemon did not answer. */
   silence?: string;
   /** Set if the daemon did not answer because it exited unexpectedly. */

@@ -38,20 +38,25 @@ export function frameOf(source: string, destination: string, isBroadcast: boolea
     'hex',
   );
 
+  const datagram = { source, destination, sourcePort: RIP_PORT, destinationPort: RIP_PORT, payload };
+  return Buffer.concat([ethernet, ipPacketOf(datagram)]);
+}
+
+export function ipPacketOf({ source, destination, sourcePort, destinationPort, payload }: Datagram): Buffer {
   const ip = Buffer.from([0x45, CS6, 0, 0, 0, 0, 0x40, 0, 1, UDP, ...Array<number>(10).fill(0)]);
   ip.writeUInt16BE(IP_BYTES + UDP_BYTES + payload.length, 2);
-  ip.writeUInt32BE(from, 12);
-  ip.writeUInt32BE(to, 16);
+  ip.writeUInt32BE(address(source), 12);
+  ip.writeUInt32BE(address(destination), 16);
   ip.writeUInt16BE(checksum(ip), 10);
 
   const udp = Buffer.alloc(UDP_BYTES);
-  [RIP_PORT, RIP_PORT, UDP_BYTES + payload.length].forEach((field, at) => udp.writeUInt16BE(field, 2 * at));
+  [sourcePort, destinationPort, UDP_BYTES + payload.length].forEach((field, at) => udp.writeUInt16BE(field, 2 * at));
   udp.writeUInt16BE(
     checksum(Buffer.concat([ip.subarray(12), Buffer.from([0, UDP]), udp.subarray(4, 6), udp, payload])) || 0xffff,
     6,
   );
 
-  return Buffer.concat([ethernet, ip, udp, payload]);
+  return Buffer.concat([ip, udp, payload]);
 }
 
 /** The Internet checksum (RFC 1071). */
@@ -83,4 +88,17 @@ export function datagramIn({ bytes }: Frame): Datagram | undefined {
     destinationPort: udp.readUInt16BE(2),
     payload: udp.subarray(UDP_BYTES, udp.readUInt16BE(4)),
   };
+}
+
+const ETHERTYPE_IPV6 = 0x86dd;
+const IPV6_BYTES = 40;
+
+/** For a frame that is known to hold IPv4 or IPv6. */
+export function packetIn({ bytes }: Frame): { protocol: string; bytes: number } {
+  const ip = bytes.subarray(ETHERNET_BYTES);
+  const isIpv6 = bytes.readUInt16BE(ETHERNET_BYTES - 2) === ETHERTYPE_IPV6;
+  const [number, body] = isIpv6 ? [ip[6], ip.subarray(IPV6_BYTES)] : [ip[9], ip.subarray(4 * ((ip[0] ?? 0) & 0xf))];
+  return number === UDP && body.length >= UDP_BYTES
+    ? { protocol: `UDP port ${body.readUInt16BE(2)}`, bytes: body.length - UDP_BYTES }
+    : { protocol: `IP protocol ${String(number)}`, bytes: body.length };
 }

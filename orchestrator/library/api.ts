@@ -18,8 +18,10 @@ export interface Topology {
 export interface LoadOptions {
   /** Assignments such as `rip.profile=fast`, which replace that setting on every router. */
   set?: readonly string[];
-  /** `ripbed`, `frr` or `bird`, in place of the daemon of every router. */
+  /** In place of the daemon of every router: `ripbed`, `frr`, `bird`, or the path of a daemon file. */
   daemon?: string;
+  /** The paths of daemon files, whose names the topology may then use. */
+  define?: readonly string[];
 }
 
 export interface LabOptions {
@@ -69,8 +71,10 @@ export interface Convergence extends StepResult {
   convergenceMs: number;
   /** The number of update rounds. Set only with `updates: manual`. */
   rounds?: number;
-  /** False if there is more than one stable outcome, so that some routes were only seen to be quiet. */
+  /** False if there is more than one stable outcome, so that some routes were only seen to be quiet, and with `unseenMetrics`. */
   exact?: boolean;
+  /** The routes of a daemon file's routers of which only the next hops could be checked. */
+  unseenMetrics?: { router: string; prefixes: string[] }[];
   changes: number;
   messages: number;
   loopMs: number;
@@ -82,6 +86,7 @@ export interface Convergence extends StepResult {
 
 export interface Route {
   prefix: string;
+  /** NaN where a daemon file's router has not advertised it, as is `tag`. */
   metric: number;
   /** False for a poisoned route. The metric alone does not tell, under `infinity` or `profile: cisco`. */
   usable: boolean;

@@ -2,7 +2,7 @@
 
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
-import { loadTopology as loadFile, readTopology } from '#session/load.ts';
+import { loadTopology as loadFile, loadTopologyText } from '#session/load.ts';
 import { Session } from '#session/session.ts';
 import { InputError } from '#support/errors.ts';
 import { sharedLinks } from '#topology/network.ts';
@@ -19,11 +19,11 @@ const starting = new Signature('startLab', 2, "topology, { runtime: 'sim', seed:
 
 export const loadTopology: typeof api.loadTopology = async (...given: unknown[]) => {
   const [source, second] = loading.own(given);
-  const options = loading.options<api.LoadOptions>(second, ['set', 'daemon']);
+  const options = loading.options<api.LoadOptions>(second, ['set', 'daemon', 'define']);
   const model =
     typeof source === 'string' || source instanceof URL
       ? await loadFile(source instanceof URL ? fileURLToPath(source) : source, options)
-      : readTopology(stringify(source ?? {}, { aliasDuplicateObjects: false }), 'topology', options);
+      : await loadTopologyText(() => stringify(source ?? {}, { aliasDuplicateObjects: false }), 'topology', options);
   const names = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
   const { routers, hosts } = model.network;
   const topology = {

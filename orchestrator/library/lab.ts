@@ -87,7 +87,11 @@ export class LibraryLab implements api.Lab {
       const tables = await readTables(lab);
       const unresponsive = unresponsiveFailure(tables, name);
       if (unresponsive) throw new LabError(unresponsive.message);
-      return routesOf(tables, name).map((route) => routeJson(lab.network, route));
+      return routesOf(tables, name).map((route) => ({
+        ...routeJson(lab.network, route),
+        metric: route.metric ?? NaN,
+        tag: route.tag ?? NaN,
+      }));
     });
   }
 

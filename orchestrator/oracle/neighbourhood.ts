@@ -47,7 +47,11 @@ export function speakersOf(network: Network): Map<Router, Speaker[]> {
   const byRouter = new Map(ripRouters(network).map((router) => [router, ownSpeakers(network, router)]));
   for (const speaker of [...byRouter.values()].flat()) onLink.get(speaker.link)?.push(speaker);
   for (const [{ misaddressed }, speakers] of onLink) {
-    if (misaddressed || speakers.length <= 2 || speakers.some(({ listensTo, twin }) => listensTo ?? twin)) {
+    if (
+      misaddressed ||
+      speakers.length <= 2 ||
+      speakers.some((each) => each.listensTo ?? each.twin ?? isOtherProtocol(each))
+    ) {
       for (const speaker of speakers) speaker.listeners = speakers.filter((other) => receivesFrom(other, speaker));
     } else for (const lan of groupBy(speakers, ({ subnet }) => subnet).values()) findLanListeners(lan);
   }
@@ -76,9 +80,12 @@ function findLanListeners(speakers: readonly Speaker[]): void {
 
 function receivesFrom(listener: Speaker, speaker: Speaker): boolean {
   if (listener.end === speaker.end || listener.listensTo?.(speaker.address) === false) return false;
-  // A demand circuit's updates follow only once its flush is acknowledged.
-  return understands(listener, speaker) && (!speaker.settings['demand-circuit'] || understands(speaker, listener));
+  // A demand circuit's updates follow only once its flush is acknowledged. OSPF and Babel also need both directions.
+  const needsReply = speaker.settings['demand-circuit'] === true || isOtherProtocol(speaker);
+  return understands(listener, speaker) && (!needsReply || understands(speaker, listener));
 }
+
+const isOtherProtocol = ({ quirks }: Pick<Speaker, 'quirks'>): boolean => quirks.external?.protocol === 'other';
 
 const understands = (listener: Speaker, speaker: Speaker): boolean =>
   canSend(speaker) &&
@@ -138,8 +145,9 @@ function ownSpeakers(network: Network, router: Router): Speaker[] {
     return ripAddressesOf(router, attachment.end).flatMap((own) => {
       const speakerWith = (settings: RouterSettings): Speaker => {
         const summaries = summariesOf(settings, own, advertisedInside);
+        // RIP's limit of 15 hops is its own.
         const policy = new Policy(
-          settings,
+          isOtherProtocol({ quirks }) ? { ...settings, infinity: Infinity } : settings,
           prefix(own.subnet),
           subnetsOf(attachment.end).map(prefix),
           summaries,

@@ -3,6 +3,7 @@
 import { address, contains, isHostIn, networkOf, type Prefix, toPrefix } from '#ip/address.ts';
 import { hasAddress } from '#topology/addresses.ts';
 import type { Router } from '#topology/model.ts';
+import { choosesPaths } from '#topology/quirks.ts';
 import { maxPathsOf } from '#topology/settings.ts';
 import { LanOffers } from './lan-offers.ts';
 import type { Speaker } from './neighbourhood.ts';
@@ -110,7 +111,7 @@ export class Spread {
       best = this.add({ router, source: 'rip', metric, tags, advertised: true, nextHops: [], paths: 0, learnedOn: [] });
     if (best.tags !== tags) best.tags = [...new Set([...best.tags, ...tags])];
     if (best.nextHops.includes(nextHop)) return;
-    best.paths = Math.min(best.nextHops.push(nextHop), maxPathsOf(router.rip));
+    best.paths = Math.min(best.nextHops.push(nextHop), choosesPaths(quirks) ? 1 : maxPathsOf(router.rip));
     best.learnedOn.push(policy.horizon);
     if (quirks.clearsMixedTags && best.paths > 1 && best.tags.length > 1) best.tags = [...new Set([...best.tags, 0])];
   }

@@ -12,8 +12,9 @@ import { compileOffset } from './policy.ts';
 interface HeldRoute {
   prefix: string;
   source: string;
-  metric: number;
-  tag: number;
+  /** Null if it cannot be seen. The router then passes the route to nobody, so any value will do. */
+  metric: number | null;
+  tag: number | null;
   nextHops: readonly { address: string }[];
 }
 
@@ -41,7 +42,7 @@ export class UnrefreshedRoutes {
       const route = ribs.get(each.router)?.get(each.prefix);
       const isInUse =
         route?.source === 'rip' &&
-        route.metric === metricOf(this.network, each) &&
+        (route.metric === null || route.metric === metricOf(this.network, each)) &&
         route.nextHops.some(({ address }) => address === each.nextHop);
       return isInUse || isRequired(each);
     });
@@ -54,7 +55,8 @@ export class UnrefreshedRoutes {
         const hop = nextHops.find((each) => contains(policy.subnet, address(each.address)))?.address;
         if (source !== 'rip' || hop === undefined) return [];
         const where = { router: router.name, link: link.id, from: hop, nextHop: hop, heardAt: 0 };
-        return [{ ...where, prefix, tag, metric: metric - end.cost - policy.offsetIn(toPrefix(prefix)) }];
+        const sent = metric === null ? 1 : metric - end.cost - policy.offsetIn(toPrefix(prefix));
+        return [{ ...where, prefix, tag: tag ?? 0, metric: sent }];
       }),
     );
   }

@@ -18,8 +18,9 @@ export function versionFor({ network: { routers, links }, scenario }: TopologyJs
       ({ linkId, misaddressed, ends }) => linkId ?? misaddressed ?? ends.some(({ addresses }) => addresses),
     ) ||
     routers.some(
-      ({ loopbacks, static: statics = [] }) =>
+      ({ loopbacks, external, static: statics = [] }) =>
         loopbacks ??
+        external ??
         statics.some(({ to, distance }, at) => distance ?? statics.findIndex((each) => each.to === to) < at),
     ) ||
     scenario.some((step) => 'statics' in step || (step.verb === 'set' && !step.rip)) ||

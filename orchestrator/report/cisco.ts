@@ -97,7 +97,7 @@ function rowsOf(network: Network, router: string, route: RouteReport, now: numbe
     return [{ prefix, code, details: [`is ${source === 'summary' ? 'a summary' : 'directly connected'}, Null0`] }];
   const details = nextHops.map((hop) => {
     if (source !== 'static')
-      return `[120/${metric - 1}] via ${hop.address}, ${age(now - (hop.heardAt ?? now))}, ${hop.interface}`;
+      return `[120/${metric === null ? '?' : metric - 1}] via ${hop.address}, ${age(now - (hop.heardAt ?? now))}, ${hop.interface}`;
     const given = staticVia(network, router, prefix, hop.address);
     return given?.interface === undefined
       ? `[${given?.distance ?? 1}/0] via ${hop.address}`

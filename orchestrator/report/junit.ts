@@ -1,4 +1,5 @@
 import { create } from 'xmlbuilder2';
+import type { Conformance } from '#conformance/run.ts';
 import { describeAction, explainFailure } from '#scenario/describe.ts';
 import type { RunResult } from '#scenario/result.ts';
 import type { Topology } from '#topology/topology.ts';
@@ -9,11 +10,36 @@ export interface FileRun {
   result: RunResult;
 }
 
+const testSuites = (): ReturnType<typeof create> =>
+  create({ encoding: 'UTF-8', invalidCharReplacement: '\uFFFD' }).ele('testsuites', { name: 'ripbed' });
+
+/** xmlbuilder2 leaves alone whatever looks like an entity already. */
+const literal = (text: string): string => text.replaceAll('&', '&amp;');
+
+/** A case for each check. A failure's type is its level. */
+export function conformanceJunit({ daemon, checks }: Conformance): string {
+  const root = testSuites();
+  const suite = root.ele('testsuite', {
+    name: `conform ${daemon}`,
+    tests: checks.length,
+    failures: checks.filter(({ result }) => result === 'fail').length,
+    errors: 0,
+    skipped: checks.filter(({ result }) => result === 'skip').length,
+  });
+  for (const { id, rfc, section, level, result, message, rule } of checks) {
+    const testCase = suite.ele('testcase', { classname: `${daemon}.rfc${rfc}`, name: id });
+    if (result === 'skip') testCase.ele('skipped', { message: literal(message) });
+    if (result === 'fail')
+      testCase
+        .ele('failure', { message: literal(message), type: level })
+        .txt(literal(`${level}, RFC ${rfc} §${section}: ${rule}\n${message}`));
+  }
+  return `${root.end({ prettyPrint: true })}\n`;
+}
+
 /** A suite for each file and a case for each step. Times are real seconds. */
 export function junitReport(runs: readonly FileRun[], unrun: { file: string; why: string }[] = []): string {
-  const root = create({ encoding: 'UTF-8', invalidCharReplacement: '\uFFFD' }).ele('testsuites', { name: 'ripbed' });
-  // xmlbuilder2 leaves alone whatever looks like an entity already.
-  const literal = (text: string): string => text.replaceAll('&', '&amp;');
+  const root = testSuites();
   for (const { file, topology, result } of runs) {
     const { steps, runtime, seed, speed, warnings = [], strict = false } = result;
     const hasWarningsCase = strict && warnings.length > 0;

@@ -37,7 +37,7 @@ export function rightTable(network: Network, router: string, table: RightTable, 
     const isLearned = route.source === 'rip';
     const way = isLearned
       ? describeChoice(network, route)
-      : dim(route.source === 'connected' ? route.source : describeRightRoute(network, route));
+      : dim(route.source === 'connected' ? route.source : describeRightRoute(network, router, route));
     return [prefix, meaningOf(network, prefix), String(route.metric), isLearned ? String(route.metric - 1) : '', way];
   });
   return [

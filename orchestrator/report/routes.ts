@@ -8,7 +8,7 @@ import { indexOf } from '#topology/network.ts';
 import { inAddressOrder, meaningOf } from './prefixes.ts';
 import { type Colours, columns } from './terminal.ts';
 
-export interface RouteJson extends Omit<RouteReport, 'nextHops'> {
+export interface RouteJson extends Omit<RouteReport, 'nextHops' | 'advertisedAt'> {
   usable: boolean;
   nextHops: { address: string; interface: string; router: string | null }[];
 }
@@ -16,15 +16,16 @@ export interface RouteJson extends Omit<RouteReport, 'nextHops'> {
 export const routesOf = (tables: Tables, router: string): RouteReport[] =>
   inAddressOrder(tables.ribs.get(router)?.values() ?? []);
 
-export const routeJson = (network: Network, route: RouteReport): RouteJson => ({
-  ...route,
-  usable: isUsableReport(route),
-  nextHops: route.nextHops.map((hop) => ({
+export function routeJson(network: Network, route: RouteReport): RouteJson {
+  const nextHops = route.nextHops.map((hop) => ({
     address: hop.address,
     interface: hop.interface,
     router: indexOf(network).ownerOf(hop.address) ?? null,
-  })),
-});
+  }));
+  const json = { ...route, usable: isUsableReport(route), nextHops };
+  delete json.advertisedAt;
+  return json;
+}
 
 const WITHOUT_NEXT_HOP = {
   connected: 'connected',
@@ -46,13 +47,20 @@ export function routeTable(
       `${hop.router ?? ''} (${hop.address})`.trim(),
       hop.interface,
     ]);
-    const kind = isPoisoned ? red('poisoned') : dim(WITHOUT_NEXT_HOP[route.source]);
-    const hops = isPoisoned || !first ? '' : route.source === 'static' ? dim('static') : String(route.metric - 1);
+    const kind = isPoisoned ? red(route.metric === null ? 'lost' : 'poisoned') : dim(WITHOUT_NEXT_HOP[route.source]);
+    const hops =
+      isPoisoned || !first
+        ? ''
+        : route.source === 'static'
+          ? dim('static')
+          : route.metric === null
+            ? '?'
+            : String(route.metric - 1);
     return [
       [
         route.prefix,
         meaningOf(network, route.prefix),
-        String(route.metric),
+        String(route.metric ?? '?'),
         hops,
         ...(first ?? [kind, route.interface ?? '']),
       ],

@@ -91,7 +91,7 @@ export class StepPrinter implements RunListener {
       ...(this.file === undefined ? [] : ['--file', this.file, '--line', String(line)]),
     ];
     return [
-      `To see why: ${command.map(shellWord).join(' ')}${this.isOverridden ? ', with the same --set and --daemon' : ''}`,
+      `To see why: ${command.map(shellWord).join(' ')}${this.isOverridden ? ', with the same --set, --daemon and --define' : ''}`,
     ];
   }
 

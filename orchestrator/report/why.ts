@@ -29,11 +29,12 @@ export function whyLines(network: Network, explanation: Explanation): WhyLine[] 
   const target = describePrefix(network, prefix);
   const isHost = !indexOf(network).routers.has(node);
   const instead =
-    fallback && `Packets follow its route to ${fallback.prefix}: ${describeRightRoute(network, fallback.route)}.`;
+    fallback &&
+    `Packets follow its route to ${fallback.prefix}: ${describeRightRoute(network, node, fallback.route)}.`;
   return [
     heading(
       route
-        ? `${node} has a route to ${target}: ${describeRightRoute(network, route)}.`
+        ? `${node} has a route to ${target}: ${describeRightRoute(network, node, route)}.`
         : isHost && fallback
           ? `${node} is a host, and sends packets for ${target} ${fallback.route.source === 'connected' ? 'straight onto its link' : 'to its gateway'}.`
           : `${node} has no route to ${target}.`,

@@ -1,9 +1,10 @@
 import { accessSync, constants, existsSync } from 'node:fs';
-import { delimiter, isAbsolute, join } from 'node:path';
+import { basename, delimiter, isAbsolute, join, resolve } from 'node:path';
 import { PEERS } from '#daemons/catalogue.ts';
 import type { Peer } from '#daemons/peer.ts';
-import { MachineError } from '#support/errors.ts';
-import { enumerate } from '#support/wording.ts';
+import { InputError, MachineError } from '#support/errors.ts';
+import { enumerate, printable, quote, shellWord } from '#support/wording.ts';
+import type { Program as DaemonProgram } from '#topology/program.ts';
 
 /** The Debian package of each program that a lab, or someone in it, uses. */
 export const PACKAGES = {
@@ -41,13 +42,44 @@ export const missingPrograms = (programs: readonly Program[]): Program[] =>
 export const installLine = (programs: readonly Program[]): string =>
   `sudo apt-get install ${[...new Set(programs.map((name) => PACKAGES[name]))].join(' ')}`;
 
-export function checkInstalled({ title, programs, debianPackage }: Peer): void {
+export function checkInstalled({
+  title,
+  programs,
+  debianPackage,
+}: Pick<Peer, 'title' | 'programs' | 'debianPackage'>): void {
   const missing = programs.filter((name) => !findProgram(name));
   if (missing.length === 0) return;
   throw new MachineError(
     `${title} is not installed`,
     `On Debian or Ubuntu: sudo apt-get install ${debianPackage}\nIf you have it, put ${enumerate(missing)} on PATH.`,
   );
+}
+
+/** A guess, for a program that a daemon file names. */
+export function packageOf(program: string): string {
+  const name = basename(program);
+  return PEERS.find(({ programs }) => programs.includes(name))?.debianPackage ?? name.replace(/^python$/, 'python3');
+}
+
+/** For netns. A word that is a template cannot be checked. */
+export function checkProgram({ command: [first = ''], folder, file }: DaemonProgram): void {
+  if (first.includes('{')) return;
+  if (!first.includes('/')) {
+    if (findProgram(first) || !existsSync(join(folder, first)))
+      return checkInstalled({ title: printable(first), programs: [first], debianPackage: printable(packageOf(first)) });
+    throw new InputError(
+      `${printable(file)} runs ${quote(first)}, which is not on PATH`,
+      `Write ${quote(`./${first}`)}.`,
+    );
+  }
+  const path = resolve(folder, first);
+  if (isExecutable(path)) return;
+  throw existsSync(path)
+    ? new InputError(`${printable(path)} is not executable`, `Run: chmod +x ${shellWord(path)}`)
+    : new InputError(
+        `${printable(file)} runs ${printable(path)}, which is not there`,
+        'Build it, or correct "command".',
+      );
 }
 
 function isExecutable(path: string): boolean {

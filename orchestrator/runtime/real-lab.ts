@@ -1,10 +1,11 @@
 import type { RouterStatus } from '#daemon/observed-engine.ts';
 import { ConnectionClosed, RpcClient } from '#daemon/rpc.ts';
-import { peerOf } from '#daemons/catalogue.ts';
+import { titleOf } from '#daemons/catalogue.ts';
 import type { AgentApi, AgentEvent } from '#fabric/api.ts';
 import type { Feature } from '#fabric/features.ts';
 import { LabClock } from '#lab/clock.ts';
 import type { LabEvent, NodeReading } from '#lab/lab.ts';
+import type { HostFrame, ScriptedHost } from '#lab/scripted-host.ts';
 import { MAX_TIMEOUT } from '#linux/clock.ts';
 import type { Connection } from '#linux/unix-socket.ts';
 import { followFault } from '#oracle/injected-routes.ts';
@@ -46,6 +47,7 @@ class RealLab implements NamedLab {
   private readonly listeners = new Set<(event: LabEvent) => void>();
   private readonly waiters = new Set<() => void>();
   private readonly captures = new Map<string, (bytes: Buffer) => void>();
+  private onFrame: (frame: HostFrame) => void = ignore;
   private isGone = false;
   /** Once a daemon's answer could not be used, what we know of the tables may be wrong, so nothing may be judged. */
   private unusable: MachineError | undefined;
@@ -88,7 +90,7 @@ class RealLab implements NamedLab {
       void made.agent.closed.then(() => signal?.removeEventListener('abort', disconnect));
       await lab.require([
         ...shapingNeeded(network.links, scenario),
-        ...(network.routers.some(peerOf) ? ['capture' as const] : []),
+        ...(network.routers.some(titleOf) ? ['capture' as const] : []),
       ]);
       progress('wiring the links and starting the daemons');
       await lab.agent.call('build', label, network);
@@ -184,6 +186,17 @@ class RealLab implements NamedLab {
     return () => this.call('stopCapture', link);
   }
 
+  async script(host: string, ports: number[], onFrame: (frame: HostFrame) => void): Promise<ScriptedHost> {
+    await this.require(['capture']);
+    this.onFrame = onFrame;
+    await this.call('script', host, ports);
+    return {
+      send: (link, packet) => this.call('sendRaw', link, packet.toString('hex')),
+      catchUp: () => this.call('catchUp'),
+      freeze: (router, milliseconds) => this.call('freeze', router, milliseconds),
+    };
+  }
+
   history(router: string): Promise<LabEvent[]> {
     return this.call('history', router);
   }
@@ -216,6 +229,11 @@ class RealLab implements NamedLab {
     for (const event of events) {
       if (event.type === 'pcap') {
         this.captures.get(event.link)?.(Buffer.from(event.base64, 'base64'));
+        continue;
+      }
+      if (event.type === 'frame') {
+        this.clock.syncTo(event.time);
+        this.onFrame({ ...event, frame: { time: event.stamp, bytes: Buffer.from(event.base64, 'base64') } });
         continue;
       }
       if (event.type === 'unusable') {

@@ -1,6 +1,7 @@
 // Labs that have a name, and can be left and found again.
 
 import type { Lab, LabEvent, LabInfo } from '#lab/lab.ts';
+import type { HostFrame, ScriptedHost } from '#lab/scripted-host.ts';
 import type { Network } from '#topology/model.ts';
 import type { RuntimeName } from '#topology/run-options.ts';
 import type { Topology } from '#topology/topology.ts';
@@ -29,6 +30,8 @@ export interface NamedLab extends Lab {
   history(router: string): Promise<LabEvent[]>;
   /** Runs a command in a node, on this process's standard streams, and returns its exit code. */
   exec(node: string, command: readonly string[]): Promise<number>;
+  /** Lets a program play the part of routers through a host, whose UDP `ports` are held open. Only a real lab can. */
+  script?(host: string, ports: number[], onFrame: (frame: HostFrame) => void): Promise<ScriptedHost>;
   /** Disconnects from the lab, and leaves it running for later commands. */
   leave(): Promise<void>;
 }

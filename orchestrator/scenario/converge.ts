@@ -1,4 +1,4 @@
-import { peerOf } from '#daemons/catalogue.ts';
+import { titleOf } from '#daemons/catalogue.ts';
 import type { Lab } from '#lab/lab.ts';
 import { groupBy } from '#support/collections.ts';
 import { count, enumerate, formatDuration } from '#support/wording.ts';
@@ -8,6 +8,7 @@ import type { Converge } from '#topology/steps.ts';
 import { describeLoop, describePrefix } from './describe.ts';
 import type { Judge } from './judge.ts';
 import type { ConvergenceMonitor } from './monitor.ts';
+import { describeUnseen } from './outside.ts';
 import { type Failure, mismatch, type Outcome, rounded, type TransientReport, verdictOn } from './result.ts';
 import { Rounds } from './rounds.ts';
 import { settle } from './settle.ts';
@@ -15,6 +16,11 @@ import { defaultDeadline } from './timing.ts';
 
 const DEFAULT_HOLD = 200;
 const FAILURES_PER_ROUTER = 20;
+const VERDICTS = {
+  unstable: 'the tables are right, but cannot stay so. Make the timeout several updates long.',
+  unconfirmed: "the kernels' next hops are right, but some metrics cannot be checked",
+  broken: 'there is no use in waiting longer',
+};
 
 export async function converge(lab: Lab, monitor: ConvergenceMonitor, step: Converge): Promise<Outcome> {
   const within = step.within ?? defaultDeadline(lab.network);
@@ -38,8 +44,8 @@ export async function converge(lab: Lab, monitor: ConvergenceMonitor, step: Conv
     ...monitor.stopJudging(),
   };
   if (monitor.deaths.length > 0) return { ok: false };
-  if (settled.state === 'unstable') {
-    const message = 'not converged: the tables are right, but cannot stay so. Make the timeout several updates long.';
+  if (settled.state !== 'right' && settled.state !== 'wrong') {
+    const message = `not converged: ${VERDICTS[settled.state]}`;
     return { ok: false, ...report, failures: [{ message }, ...settled.failures.slice(0, FAILURES_PER_ROUTER)] };
   }
   if (settled.state !== 'right') {
@@ -49,7 +55,7 @@ export async function converge(lab: Lab, monitor: ConvergenceMonitor, step: Conv
     return { ok: false, ...report, failures: missedDeadline(judge, limit, settled.failures) };
   }
 
-  const { convergenceMs } = monitor;
+  const [{ convergenceMs }, { unseen }] = [monitor, settled];
   const failures = step.loops === 'none' ? loopFailures(lab.network, report) : [];
   if (step.atLeast !== undefined && convergenceMs < step.atLeast) {
     failures.push(
@@ -65,12 +71,14 @@ export async function converge(lab: Lab, monitor: ConvergenceMonitor, step: Conv
       : [
           `not exact, for there is more than one stable outcome: ${whyInexact}. Those routes were only seen to be quiet for ${formatDuration(settled.heldFor)}.`,
         ]),
+    ...(unseen.length > 0 ? [describeUnseen(unseen)] : []),
   ];
   return {
     ...verdictOn(failures),
     ...(warnings.length > 0 && { warnings }),
     convergenceMs: rounded(convergenceMs),
     ...report,
+    ...(unseen.length > 0 && { exact: false, unseenMetrics: unseen }),
   };
 }
 
@@ -90,8 +98,8 @@ function loopFailures(network: Network, { loops, countsToInfinity }: TransientRe
 function missedDeadline({ network, ambiguous }: Judge, limit: string, failures: readonly Failure[]): Failure[] {
   const byRouter = groupBy(failures, ({ router = '' }) => router);
   const routers = [...byRouter.keys()].map((name) => {
-    const peer = peerOf(indexOf(network).router(name));
-    return peer ? `${name} (${peer.title})` : name;
+    const title = titleOf(indexOf(network).router(name));
+    return title === undefined ? name : `${name} (${title})`;
   });
   const state =
     routers.length === 0

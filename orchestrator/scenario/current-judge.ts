@@ -89,5 +89,5 @@ function mayRefuse(network: Network, injected: InjectedRoute, entry: RouteReport
   if (!usable(entry)) return timersOf(indexOf(network).router(injected.router).rip).holddown > 0;
   if (entry.source !== 'rip') return true;
   const isOwn = entry.nextHops.some(({ address }) => address === injected.nextHop);
-  return !isOwn && entry.metric <= metricOf(network, injected);
+  return !isOwn && (entry.metric ?? 0) <= metricOf(network, injected);
 }

@@ -4,7 +4,7 @@ import { isUsableReport, type RouteReport } from '#daemon/observed-engine.ts';
 import type { RightRoute } from '#oracle/right-tables.ts';
 import { count, enumerate, formatDuration, printable } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
-import { indexOf } from '#topology/network.ts';
+import { indexOf, runsOtherProtocol } from '#topology/network.ts';
 import { describeQuality } from '#topology/quality.ts';
 import type { Action, LinkTarget } from '#topology/steps.ts';
 import type { Failure } from './result.ts';
@@ -36,26 +36,36 @@ const describeStatic = (network: Network, gateways: readonly string[]): string =
 
 export function describeRoute(network: Network, route: RouteReport | undefined): string {
   if (!route) return 'no route';
-  if (!isUsableReport(route)) return `poisoned (metric ${route.metric})`;
-  if (route.source === 'connected') return `connected, metric ${route.metric}${describeTags([route.tag])}`;
+  const tags = describeTags([route.tag ?? 0]);
+  if (!isUsableReport(route))
+    return route.metric === null
+      ? 'no route in the kernel, and no word yet of whether it is poisoned'
+      : `poisoned (metric ${route.metric})`;
+  if (route.source === 'connected') return `connected${route.metric === null ? '' : `, metric ${route.metric}`}${tags}`;
   if (route.source === 'summary' || route.source === 'default') return `its own ${route.source}`;
   if (route.source === 'static')
     return (
       describeStatic(
         network,
         route.nextHops.map(({ address }) => address),
-      ) + describeTags([route.tag])
+      ) + tags
     );
   const way = describeHops(
     network,
     route.nextHops.map(({ address }) => address),
   );
-  return `${way}, ${describeMetric(route.metric)}${describeTags([route.tag])}`;
+  return route.metric === null ? way : `${way}, ${describeMetric(route.metric)}${tags}`;
 }
 
 /** A tag of 0 is left out, unless the route that was found has another. */
-export function describeRightRoute(network: Network, right: RightRoute | undefined, foundTag = 0): string {
+export function describeRightRoute(
+  network: Network,
+  router: string,
+  right: RightRoute | undefined,
+  foundTag?: number | null,
+): string {
   if (!right) return 'no route';
+  if (runsOtherProtocol(network, router) && right.source === 'rip') return describeChoice(network, right);
   const tags = describeTags(right.tags, [foundTag, ...right.tags].some(Boolean));
   if (right.source === 'connected') return `connected, metric ${right.metric}${tags}`;
   if (right.source === 'summary' || right.source === 'default') return `its own ${right.source}`;

@@ -86,7 +86,9 @@ class Checker {
     const failure = this.satisfies(route?.source === 'summary' || route?.source === 'default' ? undefined : route, want)
       ? kernelFailure(this.network, this.tables, router, prefix)
       : ({ ...routeFailure(this.network, router, prefix, wanted, route), why: [router, prefix] } satisfies Failure);
-    return failure ? [failure] : [];
+    const isUnseen = typeof want !== 'string' && usable(route) && asksForUnseen(want, route);
+    if (!failure) return [];
+    return [isUnseen ? { ...failure, message: `${failure.message}. ${UNSEEN}`, why: undefined } : failure];
   }
 
   /** Whether some router sends classful networks, so that a host route does not get as far as this one. */
@@ -109,11 +111,11 @@ class Checker {
   private satisfies(route: RouteReport | undefined, want: Want): boolean {
     if (want === 'absent') return !route;
     if (want === 'none') return !usable(route);
-    if (want === 'poisoned') return route !== undefined && !usable(route);
+    if (want === 'poisoned') return route !== undefined && !usable(route) && route.metric !== null;
     if (!route || !usable(route)) return false;
     if (want === 'connected' || want === 'static') return route.source === want;
 
-    const { via, metric = route.metric, hops = route.metric - 1, tag = route.tag } = want;
+    const { via, metric, hops, tag } = want;
     const addresses = route.nextHops.map(({ address }) => address);
     const names = (name: string, address: string): boolean =>
       name === address || name === indexOf(this.network).ownerOf(address);
@@ -121,7 +123,14 @@ class Checker {
       !via ||
       (via.every((name) => addresses.some((address) => names(name, address))) &&
         addresses.every((address) => via.some((name) => names(name, address))));
-    return nextHopsMatch && route.metric === metric && route.metric - 1 === hops && route.tag === tag;
+    const matches = (wanted: number | undefined, found: number | null): boolean =>
+      wanted === undefined || wanted === found;
+    return (
+      nextHopsMatch &&
+      matches(metric, route.metric) &&
+      matches(hops, route.metric && route.metric - 1) &&
+      matches(tag, route.tag)
+    );
   }
 
   private path({ nodes, to }: CheckOf<'path'>): Failure[] {
@@ -174,6 +183,11 @@ class Checker {
     ];
   }
 }
+
+const UNSEEN = 'The rest is not known from outside, as the router has not advertised that route';
+
+const asksForUnseen = ({ metric, hops, tag }: Exclude<Want, string>, route: RouteReport | undefined): boolean =>
+  ((metric ?? hops) !== undefined && route?.metric === null) || (tag !== undefined && route?.tag === null);
 
 const ENDINGS = {
   arrived: '',

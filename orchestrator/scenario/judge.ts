@@ -6,6 +6,7 @@ import { enumerate } from '#support/wording.ts';
 import type { InjectedRoute } from '#topology/fault-state.ts';
 import type { Network } from '#topology/model.ts';
 import { indexOf } from '#topology/network.ts';
+import { choosesPaths } from '#topology/quirks.ts';
 import { describeForwarding, describePrefix, describeRightRoute, describeRoute } from './describe.ts';
 import { type Failure, mismatch } from './result.ts';
 import type { Tables } from './tables.ts';
@@ -42,7 +43,8 @@ export class Judge {
     if (!right) return true;
     const route = tables.ribs.get(router)?.get(prefix);
     return (
-      this.allows(router, prefix, route, right.get(prefix)) && kernelAgrees(route, tables.fibs.get(router)?.get(prefix))
+      this.allows(router, prefix, route, right.get(prefix)) &&
+      kernelAgrees(this.network, router, route, tables.fibs.get(router)?.get(prefix))
     );
   }
 
@@ -51,7 +53,10 @@ export class Judge {
     if (!right) return [];
     const wrong = new Set<string>();
     for (const [prefix, route] of routes ?? [])
-      if (!this.allows(router, prefix, route, right.get(prefix)) || !kernelAgrees(route, kernel?.get(prefix)))
+      if (
+        !this.allows(router, prefix, route, right.get(prefix)) ||
+        !kernelAgrees(this.network, router, route, kernel?.get(prefix))
+      )
         wrong.add(prefix);
     for (const others of [kernel, right])
       for (const prefix of others?.keys() ?? [])
@@ -67,20 +72,29 @@ export class Judge {
   ): boolean {
     if (this.ambiguous?.has(prefix)) return true;
     const route = usable(ribRoute);
-    if (!route || !right) return route === right;
-    const paths = route.nextHops.length;
+    // From outside, a summary shows only in the neighbours' tables.
+    if (!route || !right) return route === right || (right?.source === 'summary' && this.isExternal(router));
+    // What cannot be seen is left out here. `converge` reports it.
     return (
       route.source === right.source &&
-      route.metric === right.metric &&
-      right.tags.includes(route.tag) &&
+      (route.metric ?? right.metric) === right.metric &&
+      (route.tag === null || right.tags.includes(route.tag)) &&
       route.nextHops.every(({ address }) => right.nextHops.includes(address)) &&
-      (paths === right.paths || (this.mayVaryPaths(router) && (paths > right.paths || (this.hasHadFault && paths > 0))))
+      (route.nextHops.length === right.paths || this.mayUse(router, route.nextHops.length, right.paths))
     );
   }
 
-  private mayVaryPaths(name: string): boolean {
+  private isExternal(router: string): boolean {
+    return indexOf(this.network).quirksOf(router).external !== undefined;
+  }
+
+  /** Whether the router may use this many paths, where the right number is another. */
+  private mayUse(name: string, paths: number, right: number): boolean {
     const index = indexOf(this.network);
-    return index.quirksOf(name).hasLooseEcmp === true && index.router(name).rip['max-paths'] !== 1;
+    const quirks = index.quirksOf(name);
+    if (choosesPaths(quirks)) return paths > right;
+    const isLoose = quirks.hasLooseEcmp === true && index.router(name).rip['max-paths'] !== 1;
+    return isLoose && (paths > right || (this.hasHadFault && paths > 0));
   }
 
   failures(tables: Tables): Failure[] {
@@ -91,7 +105,7 @@ export class Judge {
         const route = tables.ribs.get(router)?.get(prefix);
         if (this.allows(router, prefix, route, right.get(prefix)))
           return kernelFailure(this.network, tables, router, prefix) ?? [];
-        const wanted = describeRightRoute(this.network, right.get(prefix), route?.tag);
+        const wanted = describeRightRoute(this.network, router, right.get(prefix), route?.tag);
         return routeFailure(this.network, router, prefix, wanted, route);
       });
     });
@@ -120,7 +134,7 @@ export function routeFailure(
 export function kernelFailure(network: Network, tables: Tables, router: string, prefix: string): Failure | undefined {
   const route = tables.ribs.get(router)?.get(prefix);
   const inKernel = tables.fibs.get(router)?.get(prefix);
-  if (kernelAgrees(route, inKernel)) return undefined;
+  if (kernelAgrees(network, router, route, inKernel)) return undefined;
   const wanted = describeForwarding(
     network,
     forwardingFor(route)?.map(({ address }) => address),
@@ -135,8 +149,17 @@ function forwardingFor(ribRoute: RouteReport | undefined): RouteReport['nextHops
   return route?.source === 'connected' || route?.source === 'default' ? undefined : route?.nextHops;
 }
 
-function kernelAgrees(route: RouteReport | undefined, inKernel: readonly string[] | undefined): boolean {
+function kernelAgrees(
+  network: Network,
+  router: string,
+  route: RouteReport | undefined,
+  inKernel: readonly string[] | undefined,
+): boolean {
   const wanted = forwardingFor(route);
-  if (!wanted || !inKernel) return !wanted && !inKernel;
+  // A daemon file's program may keep a route that discards, or one behind a connected route. Neither forwards anything.
+  const isIdle = (): boolean =>
+    indexOf(network).quirksOf(router).external !== undefined &&
+    (inKernel?.length === 0 || route?.source === 'connected');
+  if (!wanted || !inKernel) return !wanted && (!inKernel || isIdle());
   return wanted.length === inKernel.length && wanted.every(({ address }) => inKernel.includes(address));
 }

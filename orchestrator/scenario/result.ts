@@ -12,7 +12,7 @@ export interface Failure {
   why?: [router: string, target: string];
   wanted?: string;
   found?: string;
-  /** The end of the log of a daemon that died. */
+  /** The end of the log of a daemon that died, or does not work. */
   log?: string[];
 }
 
@@ -34,6 +34,12 @@ export interface CountToInfinity {
   toMetric: number;
 }
 
+/** Routes of a daemon file's router of which only the next hops could be checked. */
+export interface UnseenMetrics {
+  router: string;
+  prefixes: string[];
+}
+
 export interface TransientReport {
   /** The number of FIB changes. */
   changes: number;
@@ -52,8 +58,12 @@ export interface Outcome extends Partial<TransientReport> {
   ok: boolean;
   convergenceMs?: number;
   rounds?: number;
-  /** False if there is more than one stable state, so that some routes were only checked for stability. */
+  /**
+   * False if there is more than one stable state, so that some routes were only checked for stability, or if some
+   * metrics could not be seen.
+   */
   exact?: boolean;
+  unseenMetrics?: UnseenMetrics[];
   checks?: number;
   warnings?: string[];
   failures?: Failure[];

@@ -3,24 +3,32 @@
 // The events show when they become right. A fresh reading then confirms it, because a frozen daemon sends no events.
 // From there only old news can make them wrong again: a datagram on a slow link, one that a daemon still holds, or a
 // route that was last heard so long ago that it times out. The wait goes on until there is none of these.
+//
+// A daemon that is judged from outside must also advertise each metric again, since it may not have told of a change yet.
 
 import type { Lab } from '#lab/lab.ts';
+import { indexOf } from '#topology/network.ts';
 import { freshnessOf } from './freshness.ts';
 import type { ConvergenceMonitor } from './monitor.ts';
-import type { Failure } from './result.ts';
+import { symptomFailures, unconfirmedMetrics, unseenMetrics } from './outside.ts';
+import type { Failure, UnseenMetrics } from './result.ts';
 import type { Rounds } from './rounds.ts';
 import { Tables } from './tables.ts';
-import { quietTime } from './timing.ts';
+import { quietTime, updateCycle } from './timing.ts';
 
 export type Settled =
-  | { state: 'right'; heldFor: number }
-  /** `wrong` at the deadline, or right but `unstable`. */
-  | { state: 'wrong' | 'unstable'; failures: Failure[] };
+  | { state: 'right'; heldFor: number; unseen: UnseenMetrics[] }
+  /** `wrong` at the deadline; right but `unstable` or `unconfirmed`; or `broken`, if a daemon does no work at all. */
+  | { state: 'wrong' | 'unstable' | 'unconfirmed' | 'broken'; failures: Failure[] };
 
 /** Real time between readings, while one contradicts the events or leaves doubt. It doubles up to the longest. */
 const REREAD_INTERVAL = { shortest: 200, longest: 1600 };
 /** Real time in which a datagram crosses a link that has no delay. */
 const HOP_TIME = 2;
+/** Real time between readings of a lab that is still wrong, to find a daemon file's program that does no work. */
+const CHECK_UP = 2000;
+/** The updates within which such a program must advertise a route. */
+const UPDATES_AWAITED = 3;
 
 export async function settle(
   lab: Lab,
@@ -40,6 +48,7 @@ export async function settle(
     await rounds.waitUntil(time, () => hasDeadDaemon() || monitor.rightSince !== since);
     return !hasDeadDaemon() && monitor.rightSince === since;
   };
+  const hasExternal = lab.network.routers.some(({ name }) => indexOf(lab.network).quirksOf(name).external);
   const hopTime = HOP_TIME * lab.info.speed;
   let pause = REREAD_INTERVAL.shortest;
   const nextReading = (): number => {
@@ -51,7 +60,8 @@ export async function settle(
   let drainedSince: number | undefined;
 
   for (;;) {
-    await rounds.waitUntil(deadline, () => hasDeadDaemon() || monitor.rightSince !== undefined);
+    const checkUpAt = hasExternal ? lab.now() + CHECK_UP * lab.info.speed : Infinity;
+    await rounds.waitUntil(Math.min(deadline, checkUpAt), () => hasDeadDaemon() || monitor.rightSince !== undefined);
     if (hasDeadDaemon()) return { state: 'wrong', failures: [] };
     const since = rightInTime();
     const heldFor = Math.max(hold, monitor.startJudging().whyInexact === undefined ? 0 : quiet);
@@ -64,18 +74,29 @@ export async function settle(
     const [judge, tables] = [monitor.startJudging(), new Tables(readings)];
     const wrong = judge.failures(tables);
     if (since === undefined || wrong.length > 0) {
-      if (lab.now() >= deadline) return { state: 'wrong', failures: wrong };
-      await rounds.waitUntil(Math.min(deadline, nextReading()), hasDeadDaemon);
+      const isLate = lab.now() >= deadline;
+      const symptoms = wrong.length > 0 ? symptomFailures(judge, tables, { lastingOnly: !isLate }) : [];
+      if (isLate) return { state: 'wrong', failures: [...symptoms, ...wrong] };
+      if (symptoms.length > 0) return { state: 'broken', failures: symptoms };
+      if (since !== undefined) await rounds.waitUntil(Math.min(deadline, nextReading()), hasDeadDaemon);
       continue;
     }
 
     const { isInDoubt, failures } = freshnessOf(judge.network, tables, since, lab.now());
     if (failures.length > 0) return { state: 'unstable', failures };
+    const unconfirmed = unconfirmedMetrics(lab.network, tables, since);
+    if (unconfirmed.length > 0) {
+      const giveUpAt = since + UPDATES_AWAITED * updateCycle(lab.network) + CHECK_UP * lab.info.speed;
+      if (lab.now() >= giveUpAt)
+        return { state: 'unconfirmed', failures: [...symptomFailures(judge, tables), ...unconfirmed] };
+      await holdUntil(nextReading(), since);
+      continue;
+    }
     // A lossy link can keep a daemon busy for ever. Tables that have outlasted every timer pass all the same.
     const mayChange = (isInDoubt || readings.some(({ pending }) => pending)) && lab.now() < since + 2 * quiet;
     if (mayChange) await holdUntil(nextReading(), since);
     else if (drainedSince === since || monitor.inFlight.lastArrival + hopTime <= lab.now())
-      return { state: 'right', heldFor };
+      return { state: 'right', heldFor, unseen: unseenMetrics(lab.network, tables) };
     else if (await holdUntil(monitor.inFlight.lastArrival + hopTime, since)) drainedSince = since;
   }
 }

@@ -1,5 +1,5 @@
 import type { RouteReport } from '#daemon/observed-engine.ts';
-import type { LabEvent, NodeReading } from '#lab/lab.ts';
+import type { LabEvent, NodeReading, Symptom } from '#lab/lab.ts';
 
 /** Every daemon's RIB and every kernel's FIB, from a reading or kept up to date by events. */
 export class Tables {
@@ -8,11 +8,14 @@ export class Tables {
   /** Routers whose daemon did not answer, and why. */
   readonly unresponsive = new Map<string, string>();
 
+  readonly symptoms = new Map<string, Symptom>();
+
   constructor(readings: readonly NodeReading[] = []) {
-    for (const { node, routes = [], silence, forwarding } of readings) {
+    for (const { node, routes = [], silence, symptom, forwarding } of readings) {
       this.ribs.set(node, new Map(routes.map((route) => [route.prefix, route])));
       this.fibs.set(node, new Map(forwarding));
       if (silence !== undefined) this.unresponsive.set(node, silence);
+      if (symptom) this.symptoms.set(node, symptom);
     }
   }
 

@@ -1,6 +1,6 @@
 // Bounds on how long correct RIP takes, from the network's timers and links.
 
-import { peerOf } from '#daemons/catalogue.ts';
+import { titleOf } from '#daemons/catalogue.ts';
 import type { Timers } from '#rip/config.ts';
 import { MAX_ENTRIES } from '#rip/packet.ts';
 import type { Network, Router } from '#topology/model.ts';
@@ -8,7 +8,7 @@ import { type Attachment, attachments, largestInfinity, prefixesIn, qualityOf, r
 import { transitTime } from '#topology/quality.ts';
 import { timersOf, withProfileDefaults } from '#topology/settings.ts';
 
-/** FRR's jitter, which is wider than ours. */
+/** FRR's jitter, which is wider than ours. It is assumed of every other daemon. */
 const PEER_JITTER = 1 / 4;
 const FULL_DATAGRAM_BYTES = 504;
 
@@ -20,7 +20,7 @@ export const roundInterval = (network: Network): number =>
 export function updateInterval(network: Network, router: Router): number {
   if (router.rip.updates === 'manual') return roundInterval(network);
   const { update, jitter } = timersOf(router.rip);
-  return update + (peerOf(router) ? update * PEER_JITTER : jitter);
+  return update + (titleOf(router) ? update * PEER_JITTER : jitter);
 }
 
 /** How long an update with this many routes takes from this end, at most. */
@@ -58,6 +58,10 @@ export function defaultDeadline(network: Network): number {
     timeout + largestInfinity(network) * (update + holddown + (hasSimpleSplitHorizon || mayMissPoison ? timeout : 0))
   );
 }
+
+/** The longest time in which every router sends its whole table once. */
+export const updateCycle = (network: Network): number =>
+  Math.max(...ripRouters(network).map((router) => updateInterval(network, router)));
 
 /** After this long without a change, no timer is left to cause one. */
 export function quietTime(network: Network): number {

@@ -15,4 +15,7 @@ export const LIMITS = {
   /** In sim: how many of the shortest update period one wait may last. */
   periodsWaited: 10_000_000,
   problemsShown: 50,
+  /** Of a daemon file's folder, where it is copied into containers. */
+  daemonFolderBytes: 128 * 2 ** 20,
+  daemonFolderFiles: 20_000,
 } as const;

@@ -52,12 +52,16 @@ export function parseTopology(
   );
   const nodes = resolveNodes(source, given, plan, rip, daemons, daemon);
   const links = new LinkResolver(source, nodes, plan, rip).resolve(given.links ?? []);
+  const programs = Object.entries(daemons.programs ?? {}).filter(([name]) =>
+    nodes.routers.some((each) => each.daemon === name),
+  );
   const wired: Network = {
     routers: nodes.routers,
     hosts: nodes.hosts.map(({ name }) => ({ name })),
     links,
     faults: NO_FAULTS,
     quirks: daemons.others,
+    ...(programs.length > 0 && { programs: Object.fromEntries(programs) }),
   };
   const routers = nodes.routers.map((router) => {
     const declaration = nodes.declarations.get(router.name);

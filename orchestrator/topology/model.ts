@@ -5,6 +5,7 @@
 // a daemon is known to do.
 
 import type { FaultState } from './fault-state.ts';
+import type { Program } from './program.ts';
 import type { Quality } from './quality.ts';
 import type { Quirks } from './quirks.ts';
 import type { EndSettings, RouterSettings } from './schema/rip.ts';
@@ -17,6 +18,8 @@ export interface Network {
   faults: FaultState;
   /** By a daemon's name. */
   quirks: Record<string, Quirks>;
+  /** By a daemon's name, for the daemon files in use. The network's JSON leaves them out. */
+  programs?: Record<string, Program>;
 }
 
 /** An address with the subnet that it is in. Its text shows its family. */

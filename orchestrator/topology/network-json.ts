@@ -5,7 +5,7 @@ import { endKey, type EndState, type InjectedRoute, type RouterState, statesFrom
 import { idOf, linkFromJson, type LinkJson, linkToJson } from './link-json.ts';
 import type { Host, InterfaceAddress, Network, Router } from './model.ts';
 import { indexOf } from './network.ts';
-import type { Quirks } from './quirks.ts';
+import type { ExternalDaemon, Quirks } from './quirks.ts';
 import type { Topology } from './topology.ts';
 
 interface RouterJson extends Omit<Router, 'loopbacks'> {
@@ -16,6 +16,7 @@ interface RouterJson extends Omit<Router, 'loopbacks'> {
   connectedMetric?: number;
   forgetsPaths?: boolean;
   clearsMixedTags?: boolean;
+  external?: ExternalDaemon;
   halted?: RouterState['halted'];
   hasLooseEnds?: boolean;
 }
@@ -34,7 +35,7 @@ export function networkToJson(network: Network): NetworkJson {
   const index = indexOf(network);
   return {
     routers: network.routers.map(({ name, daemon, rip, loopbacks, ...rest }) => {
-      const { connectedMetric, hasLooseEcmp: forgetsPaths, clearsMixedTags } = index.quirksOf(name);
+      const { connectedMetric, hasLooseEcmp: forgetsPaths, clearsMixedTags, external } = index.quirksOf(name);
       const { halted, mayLeaveStaleRoutes: hasLooseEnds } = index.stateOf(name);
       const own = { loopback: loopbacks[0], loopbacks: loopbacks.length > 1 ? loopbacks : undefined };
       return {
@@ -43,6 +44,7 @@ export function networkToJson(network: Network): NetworkJson {
         connectedMetric,
         forgetsPaths,
         clearsMixedTags,
+        external,
         rip,
         ...own,
         ...rest,
@@ -62,9 +64,10 @@ export function networkFromJson(json: NetworkJson): Network {
   const routerStates: [string, RouterState][] = [];
   const endStates: [string, EndState][] = [];
   const routers = json.routers.map((given) => {
-    const { connectedMetric, forgetsPaths, clearsMixedTags, halted, hasLooseEnds, loopback, ...router } = given;
+    const { connectedMetric, forgetsPaths, clearsMixedTags, external, halted, hasLooseEnds, loopback, ...router } =
+      given;
     if (router.daemon !== undefined)
-      quirks.push([router.daemon, { connectedMetric, hasLooseEcmp: forgetsPaths, clearsMixedTags }]);
+      quirks.push([router.daemon, { connectedMetric, hasLooseEcmp: forgetsPaths, clearsMixedTags, external }]);
     routerStates.push([router.name, { halted, mayLeaveStaleRoutes: hasLooseEnds }]);
     return { ...router, loopbacks: router.loopbacks ?? (loopback ? [loopback] : []) };
   });

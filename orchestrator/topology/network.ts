@@ -3,6 +3,7 @@
 import { addressFacing, subnetsOf, subnetsOn } from './addresses.ts';
 import { endKey, type EndState, NO_FAULTS, type RouterState } from './fault-state.ts';
 import type { End, Link, Network, Router } from './model.ts';
+import type { Program } from './program.ts';
 import type { Quality } from './quality.ts';
 import { NO_DAEMON, type Quirks } from './quirks.ts';
 import type { RouterSettings } from './schema/rip.ts';
@@ -177,6 +178,16 @@ export function indexOf(network: Network): NetworkIndex {
  */
 export const hasCarrier = ({ state, onLink }: Attachment): boolean =>
   onLink.length === 2 ? onLink.every((each) => !each.state.down) : !state.down;
+
+/** The program of the node's daemon file, if it has one. A lab that was joined does not tell. */
+export function programOf(network: Network, node: string): Program | undefined {
+  const daemon = indexOf(network).routers.get(node)?.daemon;
+  return Object.entries(network.programs ?? {}).find(([name]) => name === daemon)?.[1];
+}
+
+/** Such as OSPF or Babel. */
+export const runsOtherProtocol = (network: Network, node: string): boolean =>
+  indexOf(network).quirksOf(node).external?.protocol === 'other';
 
 /** A router's settings as they apply on one of its ends, or undefined where it runs no RIP. */
 export const settingsAt = (router: Router, end: End): RouterSettings | undefined =>

@@ -82,7 +82,8 @@ export function logLines(event: RouterEvent, infinity = INFINITY): string[] {
 }
 
 export function logRoute(route: RouteReport): string {
-  const { metric, source, nextHops, interface: name } = route;
+  const { source, nextHops, interface: name } = route;
+  const metric = route.metric ?? 'unknown';
   if (!isUsableReport(route)) return `is unreachable, metric ${metric}`;
   if (name !== undefined) return `is connected on ${name}, metric ${metric}`;
   if (source === 'default') return 'is originated here';

@@ -10,20 +10,26 @@ import { isUsable, type NextHop, type Route, type RouteSource, sourceOf } from '
 
 export interface RouteReport {
   prefix: string;
-  metric: number;
+  /** Null where it cannot be seen from outside, as is `tag`. */
+  metric: number | null;
   /** False for a poisoned route. Use `isUsableReport`, because older records and labs leave it out. */
   usable?: boolean;
   source: RouteSource;
-  tag: number;
+  tag: number | null;
   /** `heardAt` is when the neighbour last advertised the path. It is set only when the whole table is read. */
   nextHops: { address: string; interface: string; heardAt?: number }[];
   /** Set only for a connected route. */
   interface?: string;
   /** The neighbours of a route that is held down. Set only when the whole table is read. */
   heldDownVia?: string[];
+  /**
+   * For a daemon that is judged from outside: when it last advertised this metric, or null if it has yet to. Set only
+   * when the whole table is read, and only if it must advertise the route.
+   */
+  advertisedAt?: number | null;
 }
 
-export const isUsableReport = ({ usable, metric }: RouteReport): boolean => usable ?? metric < INFINITY;
+export const isUsableReport = ({ usable, metric }: RouteReport): boolean => usable ?? (metric ?? 0) < INFINITY;
 
 interface Message {
   interface: string;

@@ -44,7 +44,10 @@ export const ipCommand = {
   flushNeighbours: (device: string) => `neighbour flush dev ${device}`,
   addStaticRoute: (route: StaticRouteSpec) => `route replace ${staticRoute(route)}`,
   deleteStaticRoute: (route: StaticRouteSpec) => `route delete ${staticRoute(route)}`,
+
   flushRoutes: (protocol: string) => `route flush proto ${protocol}`,
+  /** Every route but the connected ones. */
+  flushRemoteRoutes: () => 'route flush scope global',
   startDroppingAll: () => `rule add ${DROP_ALL}`,
   stopDroppingAll: () => `rule delete ${DROP_ALL}`,
 } satisfies Record<string, (...args: never[]) => string | string[]>;

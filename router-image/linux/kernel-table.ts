@@ -7,35 +7,58 @@ export interface KernelRoute {
   nextHops: string[];
 }
 
-const ROUTE = /^(Deleted )?(?:blackhole |unreachable |prohibit )?(default|[\d.]+)(\/\d+)? (.*)/;
+const ROUTE = /^(Deleted )?(blackhole |unreachable |prohibit )?(default|[\d.]+)(\/\d+)? (.*)/;
 
-/** Reads a line of `ip -oneline route`. Ignores connected routes, other tables and IPv6. */
+/** Reads a line of `ip -oneline route`. Ignores routes to a device with no gateway, other tables and IPv6. */
 export function parseRouteLine(line: string): (KernelRoute & { deleted: boolean }) | undefined {
-  const [, deleted, network, length = '/32', rest = ''] = ROUTE.exec(line) ?? [];
+  const [, deleted, discards, network, length = '/32', rest = ''] = ROUTE.exec(line) ?? [];
   // Device names are removed first, because a device may be called `table`.
   const details = rest.replaceAll(/\bdev \S+/g, '');
-  if (network === undefined || /\b(?:table|proto kernel|pref) /.test(details)) return undefined;
+  const nextHops = [...details.matchAll(/\bvia ([\d.]+)/g)].map(([, hop = '']) => hop).sort();
+  if (network === undefined || /\b(?:table|pref) /.test(details) || (!discards && nextHops.length === 0))
+    return undefined;
   return {
     deleted: deleted !== undefined,
     prefix: network === 'default' ? '0.0.0.0/0' : network + length,
     priority: Number(/\bmetric (\d+)/.exec(details)?.[1] ?? 0),
-    nextHops: [...details.matchAll(/\bvia ([\d.]+)/g)].map(([, hop = '']) => hop).sort(),
+    nextHops,
   };
 }
 
+export const isSameRoute = (a: KernelRoute, b: KernelRoute): boolean =>
+  a.priority === b.priority && a.nextHops.join() === b.nextHops.join();
+
 /** A copy of one node's FIB (the kernel's main table). Calls `onChange` when forwarding changes. */
 export class KernelTable {
+  /** Called when another route forwards, even if it has the same next hops. */
+  watcher: ((prefix: string, time: number) => void) | undefined;
   private readonly routes = new Map<string, KernelRoute[]>();
 
   constructor(private readonly onChange: (prefix: string, nextHops: string[] | null, time: number) => void) {}
+
+  get prefixes(): Iterable<string> {
+    return this.routes.keys();
+  }
+
+  /** The route that forwards. */
+  bestTo(prefix: string): KernelRoute | undefined {
+    return this.routes.get(prefix)?.[0];
+  }
 
   forwarding(): [string, string[]][] {
     return [...this.routes].map(([prefix, [best]]) => [prefix, best?.nextHops ?? []]);
   }
 
+  /**
+   * An event does not tell whether a new route replaced one of the same priority, or went beside it. It is taken to
+   * replace, so the old route's deletion may still follow.
+   */
   apply(route: KernelRoute & { deleted: boolean }, time: number): void {
-    const others = this.routes.get(route.prefix)?.filter(({ priority }) => priority !== route.priority) ?? [];
-    this.put(route.prefix, route.deleted ? others : [...others, route], time);
+    const held = this.routes.get(route.prefix) ?? [];
+    const after = route.deleted
+      ? held.filter((each) => !isSameRoute(each, route))
+      : [...held.filter(({ priority }) => priority !== route.priority), route];
+    this.put(route.prefix, after, time);
   }
 
   /**
@@ -45,7 +68,8 @@ export class KernelTable {
     const lost = subnets.map(toPrefix);
     const survives = ({ nextHops }: KernelRoute): boolean =>
       nextHops.length === 0 || nextHops.some((hop) => !lost.some((subnet) => contains(subnet, address(hop))));
-    for (const [prefix, routes] of this.routes) this.put(prefix, routes.filter(survives), time);
+    for (const [prefix, routes] of this.routes)
+      if (!routes.every(survives)) this.put(prefix, routes.filter(survives), time);
   }
 
   /** Replaces the copy with a new listing, except for the prefixes in `newer`, which have had an event since. */
@@ -56,10 +80,12 @@ export class KernelTable {
   }
 
   private put(prefix: string, routes: KernelRoute[], time: number): void {
-    const before = this.routes.get(prefix)?.[0]?.nextHops;
-    const after = routes.sort((a, b) => a.priority - b.priority)[0]?.nextHops;
+    const before = this.bestTo(prefix);
+    const [after] = routes.sort((a, b) => a.priority - b.priority);
     if (after) this.routes.set(prefix, routes);
     else this.routes.delete(prefix);
-    if (before?.join() !== after?.join()) this.onChange(prefix, after ?? null, time);
+    if (before && after ? isSameRoute(before, after) : before === after) return;
+    if (before?.nextHops.join() !== after?.nextHops.join()) this.onChange(prefix, after?.nextHops ?? null, time);
+    this.watcher?.(prefix, time);
   }
 }

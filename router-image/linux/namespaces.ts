@@ -20,7 +20,7 @@ export function intoNode(holder: number, node: number, command: readonly string[
   return [
     ...(isRoot() ? [] : [`--user=${namespaces}/user`, '--preserve-credentials']),
     ...[`--mount=${namespaces}/mnt`, `--pid=${namespaces}/pid_for_children`],
-    ...['nsenter', '--target', String(node), '--net', '--mount', '--uts'],
+    ...['nsenter', '--target', String(node), '--net', '--mount', '--uts', '--ipc'],
     ...['sh', '-c', 'cd "$1" 2>/dev/null; shift; exec "$@"', 'sh', process.cwd(), ...command],
   ];
 }

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Prepares new network, mount and UTS namespaces that have their own /run, then runs a command in them.
+# Prepares new network, mount, UTS and IPC namespaces that have their own /run, then runs a command in them.
 # Usage: new-node.sh HOSTNAME REQUIRED OPTIONAL COMMAND...
 # REQUIRED and OPTIONAL are lists of PATH=VALUE, for sysctls.
 name=$1 required=$2 optional=$3

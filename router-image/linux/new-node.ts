@@ -2,7 +2,7 @@ import { type ChildProcessByStdio, spawn } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import NEW_NODE from './new-node.sh';
 import { MOUNT_PRIVATE_RUN } from './private-run.ts';
-import { nodeSysctls, OPTIONAL_SYSCTLS, sysctlPath } from './sysctls.ts';
+import { LINK_LOCAL_SYSCTLS, nodeSysctls, OPTIONAL_SYSCTLS, sysctlPath } from './sysctls.ts';
 
 const settings = (sysctls: Record<string, string>): string =>
   Object.entries(sysctls)
@@ -12,7 +12,7 @@ const settings = (sysctls: Record<string, string>): string =>
 /** Runs a command as a router or host, in namespaces of its own. */
 export function spawnNode(
   name: string,
-  forwards: boolean,
+  { forwards, hasIpv6 }: { forwards: boolean; hasIpv6: boolean },
   command: readonly string[],
 ): ChildProcessByStdio<null, null, Readable> {
   const script = [
@@ -22,9 +22,9 @@ export function spawnNode(
     'new-node.sh',
     name,
     settings(nodeSysctls(forwards)),
-    settings(OPTIONAL_SYSCTLS),
+    settings({ ...OPTIONAL_SYSCTLS, ...(hasIpv6 && LINK_LOCAL_SYSCTLS) }),
   ];
-  return spawn('unshare', ['--net', '--mount', '--uts', ...script, ...command], {
+  return spawn('unshare', ['--net', '--mount', '--uts', '--ipc', ...script, ...command], {
     stdio: ['ignore', 'ignore', 'pipe'],
   });
 }

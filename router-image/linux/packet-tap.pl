@@ -1,9 +1,11 @@
-# Prints "ready", and then a line for each frame: seconds, microseconds, packet type, and the frame in hex.
-# The argument is an ifindex, for all frames of that device, or 0, for the RIP packets of every device.
+# Prints "ready", and then a line for each frame: seconds, microseconds, ifindex, packet type, and the frame in hex.
+# The argument is an ifindex, for all frames of that device. For every device, it is "rip", or "other-protocols" for
+# the IP packets that go out, except ICMP and IGMP.
 # When its input ends, it prints the frames that are still queued, and exits.
 # It uses no module, not even strict, because a router image has only the perl binary.
 
-my ($index) = @ARGV;
+my ($subject) = @ARGV;
+my $index = $subject =~ /^\d+$/ ? $subject : 0;
 my ($AF_PACKET, $SOCK_RAW, $ETH_P_ALL, $SOL_PACKET, $ADD_MEMBERSHIP, $PROMISC) = (17, 3, 3, 263, 1, 1);
 my ($SOL_SOCKET, $SO_RCVBUF, $SO_RCVBUFFORCE, $SO_ATTACH_FILTER, $SIOCGSTAMP) = (1, 8, 33, 26, 0x8906);
 my ($MSG_DONTWAIT, $QUEUE_BYTES) = (0x40, 1 << 25);
@@ -21,6 +23,22 @@ my @RIP_ONLY = (
   0x15, 0, 1, 520,
   0x06, 0, 0, 65535,    # accept
   0x06, 0, 0, 0,        # drop
+);
+
+my @OTHER_PROTOCOLS = (
+  0x20, 0, 0, 0xfffff004,    # load the packet type
+  0x15, 0, 10, 4,            # outgoing?
+  0x28, 0, 0, 12,            # load the EtherType
+  0x15, 0, 3, 0x800,         # IPv4?
+  0x30, 0, 0, 23,            # load the protocol
+  0x15, 6, 0, 1,             # ICMP?
+  0x15, 5, 4, 2,             # IGMP?
+  0x15, 0, 4, 0x86dd,        # IPv6?
+  0x30, 0, 0, 20,            # load the next header
+  0x15, 2, 0, 58,            # ICMPv6?
+  0x15, 1, 0, 0,             # hop-by-hop options, as before MLD?
+  0x06, 0, 0, 65535,         # accept
+  0x06, 0, 0, 0,             # drop
 );
 
 # A socket for all protocols gets an incoming frame before the link's loss drops it, and a socket for one protocol gets
@@ -64,12 +82,12 @@ sub read_frame {
   ioctl($tap->{socket}, $SIOCGSTAMP, my $stamp = "\0" x 16);
   my ($seconds, $microseconds) = unpack("l! l!", $stamp);
   $tap->{time} = $seconds * 1e6 + $microseconds;
-  $tap->{line} = join(" ", $seconds, $microseconds, unpack("x10 C", $from), unpack("H*", $frame)) . "\n";
+  $tap->{line} = join(" ", $seconds, $microseconds, unpack("x4 i x2 C", $from), unpack("H*", $frame)) . "\n";
 }
 
 my @taps = $index
   ? ((map { open_tap($_) } @PROTOCOLS), open_tap($ETH_P_ALL, @THE_REST))
-  : open_tap($ETH_P_ALL, @RIP_ONLY);
+  : open_tap($ETH_P_ALL, $subject eq "rip" ? @RIP_ONLY : @OTHER_PROTOCOLS);
 
 $| = 1;
 print "ready\n";

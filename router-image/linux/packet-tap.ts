@@ -21,23 +21,24 @@ const DRAIN = 30;
 const PACKET_OUTGOING = '4';
 
 /**
- * Captures every frame on one device or, without `ifindex`, the RIP packets on all devices. Resolves with a stop
- * function once the capture has started.
+ * Captures every frame on the device with this ifindex. Or, on all devices, the RIP packets, or those that another routing
+ * protocol sends. Resolves with a stop function once the capture has started.
  */
 export async function startTap(
   netns: Netns,
-  ifindex: number | undefined,
-  onFrame: (frame: Frame, isOutgoing: boolean) => void,
+  subject: number | 'rip' | 'other-protocols',
+  onFrame: (frame: Frame, isOutgoing: boolean, ifindex: number) => void,
 ): Promise<() => Promise<void>> {
-  const child = netns.spawn(['perl', '-e', PACKET_TAP, String(ifindex ?? 0)]);
+  const child = netns.spawn(['perl', '-e', PACKET_TAP, String(subject)]);
   child.stdin.on('error', ignore);
   const ended = Promise.all([text(child.stderr), once(child, 'close')]);
   onLines(child.stdout, (line) => {
-    const [seconds, microseconds, type, hex] = line.split(' ');
+    const [seconds, microseconds, ifindex, type, hex] = line.split(' ');
     if (hex !== undefined)
       onFrame(
         { time: Number(seconds) * 1000 + Number(microseconds) / 1000, bytes: Buffer.from(hex, 'hex') },
         type === PACKET_OUTGOING,
+        Number(ifindex),
       );
   });
   const failure = await Promise.race([once(child.stdout, 'data').then(() => undefined), ended]);

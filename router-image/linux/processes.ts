@@ -16,8 +16,13 @@ export const commandLineOf = (pid: number): string[] => readIfExists(`/proc/${pi
 /** Stopped by a signal such as SIGSTOP. */
 export const isStopped = (pid: number): boolean => statusOf(pid)?.[0]?.toUpperCase() === 'T';
 
-export const childrenOf = (parent: number): number[] =>
-  processIds().filter((pid) => Number(statusOf(pid)?.[1]) === parent);
+/** Children, their children, and so on. */
+export function descendantsOf(ancestor: number): number[] {
+  const parents = processIds().map((pid) => [pid, Number(statusOf(pid)?.[1])] as const);
+  const family = new Set([ancestor]);
+  for (const member of family) for (const [pid, parent] of parents) if (parent === member) family.add(pid);
+  return [...family].slice(1);
+}
 
 /** The processes that have this `NAME=value` in their environment. */
 export const processesWith = (variable: string): number[] =>

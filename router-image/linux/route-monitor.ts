@@ -18,8 +18,13 @@ interface Watched {
   node: Netns;
   table: KernelTable;
   downDevices: Set<string>;
-  /** While the table is being reread: the prefixes that have had an event since the read began. */
-  newer?: Set<string>;
+  /** For each reading of the table that is under way: the prefixes that have had an event since it began. */
+  newer: Set<Set<string>>;
+}
+
+export interface KernelView {
+  table: KernelTable;
+  reread: () => Promise<void>;
 }
 
 const NAMESPACES = '/run/netns';
@@ -38,6 +43,7 @@ export class RouteMonitor {
       node,
       table: new KernelTable((prefix, nextHops, time) => listener.onChange(node.name, prefix, nextHops, time)),
       downDevices: new Set(),
+      newer: new Set(),
     }));
   }
 
@@ -56,6 +62,13 @@ export class RouteMonitor {
     });
   }
 
+  /** The copy of a node's table, and a way to make sure of it by listing the real one. */
+  viewOf(node: Netns): KernelView {
+    const watched = this.watched.find((each) => each.node === node);
+    if (!watched) throw new Error(`${node.name} is not monitored`);
+    return { table: watched.table, reread: () => rereadTable(watched) };
+  }
+
   private read(line: string): void {
     const [, second = '', fraction = '', id, text = ''] = EVENT.exec(line) ?? [];
     const watched = this.watched[Number(id)];
@@ -63,7 +76,7 @@ export class RouteMonitor {
     const time = fromWallClock(Date.parse(`${second}Z`) + Number(fraction) * 1000);
     const route = parseRouteLine(text);
     if (route) {
-      watched.newer?.add(route.prefix);
+      for (const prefixes of watched.newer) prefixes.add(route.prefix);
       watched.table.apply(route, time);
       return;
     }
@@ -82,14 +95,17 @@ export class RouteMonitor {
     this.rereadIsDue = true;
     this.rereading = this.rereading.then(async () => {
       this.rereadIsDue = false;
-      for (const watched of this.watched) {
-        const newer = (watched.newer = new Set());
-        const [routes] = await listRoutes([watched.node]);
-        if (Array.isArray(routes)) watched.table.reconcile(routes, newer, monotonicNow());
-        watched.newer = undefined;
-      }
+      for (const watched of this.watched) await rereadTable(watched);
     });
   }
+}
+
+async function rereadTable({ node, table, newer }: Watched): Promise<void> {
+  const prefixes = new Set<string>();
+  newer.add(prefixes);
+  const [routes] = await listRoutes([node]);
+  if (Array.isArray(routes)) table.reconcile(routes, prefixes, monotonicNow());
+  newer.delete(prefixes);
 }
 
 async function listRoutes(nodes: readonly Netns[]): Promise<(KernelRoute[] | Error)[]> {

@@ -46,7 +46,8 @@ export async function shape(near: Device, far: Device, before: Shaping, after: S
 function lossRules(device: string, percent: number): string {
   const table = `netdev loss_${Buffer.from(device).toString('hex')}`;
   // Partial loss does not apply to ARP, because --speed cannot shorten its one-second retries.
-  const which = percent === 100 ? '' : `meta protocol ip numgen random mod 1000000 < ${Math.round(percent * 10_000)} `;
+  const which =
+    percent === 100 ? '' : `meta protocol != arp numgen random mod 1000000 < ${Math.round(percent * 10_000)} `;
   const chain = `chain arrivals { type filter hook ingress device "${device}" priority 0; ${which}drop; }`;
   return `add table ${table}; delete table ${table}; ${percent > 0 ? `add table ${table} { ${chain}; }` : ''}`;
 }

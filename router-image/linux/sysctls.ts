@@ -37,6 +37,14 @@ export const OPTIONAL_SYSCTLS = {
   'net.bridge.bridge-nf-call-arptables': '0',
 };
 
+/** Babel, for one, carries IPv4 routes in IPv6 packets, from link-local addresses. */
+export const LINK_LOCAL_SYSCTLS = {
+  'net.ipv6.conf.all.disable_ipv6': '0',
+  'net.ipv6.conf.default.disable_ipv6': '0',
+  'net.ipv6.conf.default.accept_dad': '0',
+  'net.ipv6.conf.default.router_solicitations': '0',
+};
+
 export const sysctlPath = (key: string): string => `/proc/sys/${key.replaceAll('.', '/')}`;
 
 export const readSysctl = (key: string): string | undefined => readIfExists(sysctlPath(key))?.trim();

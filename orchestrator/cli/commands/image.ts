@@ -1,13 +1,16 @@
-import { peerOf } from '#daemons/catalogue.ts';
+import { DAEMONS, peerOf } from '#daemons/catalogue.ts';
 import { Terminal } from '#report/terminal.ts';
 import { dockerEngine } from '#runtime/docker/engine.ts';
 import { buildRouterImage, removeImages, routerImageTag } from '#runtime/docker/image.ts';
-import { checkDaemon } from '#session/load.ts';
-import { EXIT } from '#support/errors.ts';
+import { EXIT, InputError } from '#support/errors.ts';
+import { quote, suggest } from '#support/wording.ts';
+import { daemonNames } from '#topology/quirks.ts';
 import { showStartup } from '../labs.ts';
 
 export async function build({ base, daemon }: { base?: string; daemon?: string }): Promise<number> {
-  checkDaemon(daemon);
+  const names = daemonNames(DAEMONS);
+  if (daemon !== undefined && !names.includes(daemon))
+    throw new InputError(`there is no daemon ${quote(daemon)}`, suggest(daemon, names, 'daemons'));
   const out = new Terminal(process.stdout);
   const peer = peerOf({ daemon });
   const used = await buildRouterImage(await dockerEngine(), showStartup(out), peer, base).finally(() =>

@@ -1,9 +1,10 @@
 import { logLines } from '#daemon/log-lines.ts';
-import type { LabEvent } from '#lab/lab.ts';
+import { isRouterEvent, type LabEvent } from '#lab/lab.ts';
 import { DebugIpRip } from '#report/cisco-debug.ts';
 import { Terminal } from '#report/terminal.ts';
 import { EXIT } from '#support/errors.ts';
 import { formatClock, printable } from '#support/wording.ts';
+import { indexOf } from '#topology/network.ts';
 import { findRouter, required } from '#topology/references.ts';
 import { infinityOf } from '#topology/settings.ts';
 import { withRunningLab } from '../labs.ts';
@@ -21,6 +22,7 @@ export function logs(router: string, options: LogsOptions): Promise<number> {
   return withRunningLab(options, async ({ lab }) => {
     const out = new Terminal(process.stdout);
     const { name, rip } = required(findRouter(lab.network, router));
+    const { external } = indexOf(lab.network).quirksOf(name);
     const stamp = (time: number): string => out.colours.dim(formatClock(time));
     const debug =
       (options.format ?? rip.profile) === 'cisco'
@@ -30,15 +32,12 @@ export function logs(router: string, options: LogsOptions): Promise<number> {
         : undefined;
     const print = (event: LabEvent): void => {
       if (!('router' in event) || event.router !== name) return;
-      if (debug && event.type !== 'died') {
+      if (debug && isRouterEvent(event)) {
         debug.add(event);
         return;
       }
       debug?.flush();
-      const [first = '', ...rest] =
-        event.type === 'died'
-          ? [`the daemon ${event.how}`, ...event.stderr.map(printable)]
-          : logLines(event, infinityOf(rip));
+      const [first = '', ...rest] = linesFor(event, infinityOf(rip), external !== undefined);
       const indent = ' '.repeat(formatClock(event.time).length);
       out.print([`${stamp(event.time)} ${first}`, ...rest.map((line) => `${indent} ${line}`)]);
     };
@@ -59,4 +58,20 @@ export function logs(router: string, options: LogsOptions): Promise<number> {
     }
     return EXIT.passed;
   });
+}
+
+/** `hasOutput`: what the daemon printed is among its events already. */
+function linesFor(event: Extract<LabEvent, { router: string }>, infinity: number, hasOutput: boolean): string[] {
+  switch (event.type) {
+    case 'died':
+      return [`the daemon ${event.how}`, ...(hasOutput ? [] : event.stderr.map(printable))];
+    case 'output':
+      return [`| ${printable(event.text)}`];
+    case 'notice':
+      return [`ripbed: ${event.text}`];
+    case 'packet':
+      return [`IP: sending ${event.bytes} bytes of ${event.protocol}`];
+    default:
+      return logLines(event, infinity);
+  }
 }

@@ -2,6 +2,7 @@ import { peerOf } from '#daemons/catalogue.ts';
 import { showStatus } from '#report/status.ts';
 import { Terminal } from '#report/terminal.ts';
 import { EXIT, InputError, LabError } from '#support/errors.ts';
+import { indexOf } from '#topology/network.ts';
 import { findRouter, required } from '#topology/references.ts';
 import { withRunningLab } from '../labs.ts';
 import type { LabOptions } from '../options.ts';
@@ -15,6 +16,11 @@ export function status(router: string, options: LabOptions & { json?: boolean })
       throw new InputError(
         `${name} runs ${peer.title}, which keeps its own counters`,
         `Ask it with: ripbed exec ${name} -- ${peer.programs.at(-1) ?? ''}`,
+      );
+    if (indexOf(lab.network).quirksOf(name).external)
+      throw new InputError(
+        `${name} runs ${daemon ?? ''}, whose counters ripbed cannot read`,
+        `See what it prints and sends with: ripbed logs ${name}`,
       );
     const found = await lab.status(name);
     if (!found) throw new LabError(`no daemon answers in ${name}`, `\`ripbed routes ${name}\` says why.`);

@@ -11,7 +11,7 @@ import { printPlan, printSummary, showProgress } from '#report/sweep.ts';
 import { Terminal } from '#report/terminal.ts';
 import { checkRealSize } from '#runtime/real-lab.ts';
 import { chooseRuntime } from '#runtime/runtimes.ts';
-import { readTopology } from '#session/load.ts';
+import { checkTemplates, daemonsFor, readTopology } from '#session/load.ts';
 import { runOptions } from '#session/options.ts';
 import { EXIT, InputError, Interrupted } from '#support/errors.ts';
 import { enumerate } from '#support/wording.ts';
@@ -108,10 +108,13 @@ async function readSweep(file: string, options: SweepOptions): Promise<Sweep> {
       'Add --random N, or keep the rows with --csv or --json.',
     );
   const text = await readTopologyText(file);
-  const read = variantsOf(vary, options).map(({ label, ...own }) => ({
-    label,
-    ...readTopology(text, file, own),
-  }));
+  const varied = variantsOf(vary, options);
+  const daemons = await daemonsFor(
+    options,
+    varied.flatMap(({ daemon }) => daemon ?? []),
+  );
+  const read = varied.map(({ label, ...own }) => ({ label, ...readTopology(text, file, own, daemons) }));
+  for (const { network } of read) await checkTemplates(network);
   const { runtime = 'sim', seed: firstSeed = 1, ...given } = runOptions(read[0] ?? {}, options);
   const speed = runtime === 'sim' ? 1 : given.speed;
   const kinds = kindsFor(

@@ -69,9 +69,9 @@ async function start(out: Terminal, file: string, options: ViewOptions, signal: 
 async function join(
   out: Terminal,
   { runtime, label }: FoundLab,
-  { set, daemon, seed, speed }: ViewOptions,
+  { set, daemon, define, seed, speed }: ViewOptions,
 ): Promise<Session> {
-  if ([set, daemon, seed, runtime.name === 'sim' ? undefined : speed].some((given) => given !== undefined)) {
+  if ([set, daemon, define, seed, runtime.name === 'sim' ? undefined : speed].some((given) => given !== undefined)) {
     throw new InputError(
       `lab ${label.name} is running already, so --set, --daemon, --seed and --speed cannot change it`,
       `Leave them out, or remove it first with \`ripbed down ${label.name}\`.`,

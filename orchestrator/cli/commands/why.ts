@@ -12,7 +12,7 @@ import { describeRoute } from '#scenario/describe.ts';
 import { Judge } from '#scenario/judge.ts';
 import { readTables } from '#scenario/reading.ts';
 import type { Tables } from '#scenario/tables.ts';
-import { readTopology } from '#session/load.ts';
+import { daemonsOf, loadTopologyText, readTopology } from '#session/load.ts';
 import { EXIT, InputError } from '#support/errors.ts';
 import { printable } from '#support/wording.ts';
 import { applyFault, isFault } from '#topology/faults.ts';
@@ -52,7 +52,7 @@ export async function why(node: string, target: string, options: WhyOptions): Pr
   if (path === undefined) {
     return withRunningLab(options, async ({ lab }, label) => {
       return answer(
-        { node, target, network: lab.network, ...(await fileOf(label)), tables: await readTables(lab) },
+        { node, target, network: lab.network, ...(await fileOf(label, lab.network)), tables: await readTables(lab) },
         options,
       );
     });
@@ -64,18 +64,20 @@ export async function why(node: string, target: string, options: WhyOptions): Pr
 }
 
 /** The file only adds line numbers, so it may be gone. Those of an edited one would be wrong. */
-async function fileOf({ file, createdAt }: LabLabel): Promise<Pick<Question, 'file' | 'edited'>> {
+async function fileOf({ file, createdAt }: LabLabel, network: Network): Promise<Pick<Question, 'file' | 'edited'>> {
   if (file === undefined) return {};
   const path = relative('.', file);
   try {
-    return statSync(file).mtime > new Date(createdAt) ? { edited: path } : { file: await read(path, {}) };
+    if (statSync(file).mtime > new Date(createdAt)) return { edited: path };
+    const text = await readTopologyText(path);
+    return { file: withLines(path, text, readTopology(text, path, {}, daemonsOf(network))) };
   } catch {
     return {};
   }
 }
 
-async function fileByDefault({ lab, runtime, line, set, daemon }: WhyOptions): Promise<string | undefined> {
-  if (line !== undefined || set || daemon !== undefined) return DEFAULT_FILE;
+async function fileByDefault({ lab, runtime, line, set, daemon, define }: WhyOptions): Promise<string | undefined> {
+  if (line !== undefined || set || define || daemon !== undefined) return DEFAULT_FILE;
   if (lab !== undefined || runtime || (await runningLabs(undefined)).length > 0) return undefined;
   if (existsSync(DEFAULT_FILE)) return DEFAULT_FILE;
   throw new InputError(
@@ -86,7 +88,10 @@ async function fileByDefault({ lab, runtime, line, set, daemon }: WhyOptions): P
 
 async function read(path: string, options: FileOptions): Promise<TopologyFile> {
   const text = await readTopologyText(path);
-  const topology = readTopology(text, path, options);
+  return withLines(path, text, await loadTopologyText(() => text, path, options));
+}
+
+function withLines(path: string, text: string, topology: Topology): TopologyFile {
   const source = new Source(path, text);
   return { path, topology, lineOf: (at) => culpritLine(source, topology.network, at) };
 }

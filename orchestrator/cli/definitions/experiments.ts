@@ -5,6 +5,7 @@ import type { Shard } from '#experiment/plan.ts';
 import {
   collect,
   daemonOption,
+  daemonOptions,
   duration,
   reportOption,
   runtimeOption,
@@ -50,7 +51,7 @@ export const EXPERIMENTS: Definition[] = [
       runtimeOption('default: sim'),
       speedOption(),
       setOption(),
-      daemonOption(),
+      ...daemonOptions(),
       new Option('--shard <i/n>', 'run only this share; `ripbed report` merges the shares').argParser(parseShard),
       new Option('--jobs <n>', 'labs at once (default: one for each core in sim, else 1)').argParser(
         wholeNumber(1, 256),
@@ -68,6 +69,37 @@ export const EXPERIMENTS: Definition[] = [
       'sweep --depth 3 --shard 2/8 --json > 2.jsonl',
     ],
     load: async () => (await import('../commands/sweep.ts')).sweep,
+  },
+  {
+    usage: 'conform',
+    summary: 'test one daemon against the RFCs, between scripted neighbours',
+    details:
+      'It takes about a minute if the daemon honours timers, and up to eight if not. It exits with 1 if a MUST failed.',
+    options: [
+      daemonOption('ripbed, frr, bird or a daemon file'),
+      new Option('--only <id>', 'run only this check, or those that start like `md5-*`; may be repeated').argParser(
+        collect,
+      ),
+      new Option('--list', 'only list the checks'),
+      runtimeOption('default: docker if an engine answers and its image builds, else netns').choices([
+        'docker',
+        'netns',
+      ]),
+      new Option(
+        '--set <rip.KEY=VALUE>',
+        'a RIP setting for the daemon, where a check has no other; may be repeated',
+      ).argParser(collect),
+      new Option('--json', 'print one JSON object, and all else on standard error'),
+      new Option('--junit <file>', 'write a JUnit report'),
+      reportOption('write a page with the packets of each failure'),
+      new Option('--pcap <folder>', 'write those packets there, as a capture for each failure'),
+    ],
+    examples: [
+      'conform --daemon ./mine.yml',
+      'conform --daemon frr --report frr.html',
+      "conform --daemon ./mine.yml --only 'timeout*' --runtime netns",
+    ],
+    load: async () => (await import('../commands/conform.ts')).conform,
   },
   {
     usage: 'report <files...>',

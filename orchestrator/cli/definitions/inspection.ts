@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { daemonOption, duration, labOptions, setOption, startOptions, traceOptions, wholeNumber } from '../options.ts';
+import { daemonOptions, duration, labOptions, setOption, startOptions, traceOptions, wholeNumber } from '../options.ts';
 import type { Definition } from './definition.ts';
 
 export const INSPECTION: Definition[] = [
@@ -43,7 +43,7 @@ export const INSPECTION: Definition[] = [
         .argParser(wholeNumber(1, 2 ** 31))
         .conflicts(['lab', 'runtime']),
       setOption().conflicts(['lab', 'runtime']),
-      daemonOption().conflicts(['lab', 'runtime']),
+      ...daemonOptions().map((option) => option.conflicts(['lab', 'runtime'])),
       ...labOptions(),
       new Option('--json', 'print JSON'),
     ],

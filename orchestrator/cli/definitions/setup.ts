@@ -1,7 +1,7 @@
 import { Option } from 'commander';
 import { MAX_SEED } from '#daemon/random.ts';
 import { TARGET_NAMES } from '#export/target-names.ts';
-import { daemonOption, setOption, strictOption, wholeNumber } from '../options.ts';
+import { daemonOptions, setOption, strictOption, wholeNumber } from '../options.ts';
 import type { Definition } from './definition.ts';
 
 export const SETUP: Definition[] = [
@@ -11,7 +11,7 @@ export const SETUP: Definition[] = [
     details: 'It warns of a network that will not work as it seems to, and of steps that judge nothing or cannot pass.',
     options: [
       setOption(),
-      daemonOption(),
+      ...daemonOptions(),
       new Option('--router <name>', "show only this router's table"),
       new Option('-q, --quiet', 'only validate and warn'),
       strictOption(),
@@ -96,7 +96,7 @@ export const SETUP: Definition[] = [
           "The base is the image that `--base` or `RIPBED_BASE` names, or else this machine's programs, or else a public image of Node. A base that Docker lacks is pulled, unless `RIPBED_PULL` is `never`.",
         options: [
           new Option('--base <image>', 'a Debian or Alpine image of Node 20 or later'),
-          daemonOption('build the image of frr or bird'),
+          new Option('--daemon <name>', 'build the image of frr or bird'),
         ],
         examples: ['image build', 'image build --base node:24-slim'],
         load: async () => (await import('../commands/image.ts')).build,

@@ -1,5 +1,7 @@
-import type { RouteReport, RouterEvent, RouterStatus } from '#daemon/observed-engine.ts';
+import type { RouteReport, RouterStatus } from '#daemon/observed-engine.ts';
 import type { LearnedRoute, Setup } from '#daemons/peer.ts';
+import type { DaemonEvent, Symptom } from '#lab/lab.ts';
+import type { KernelView } from '#linux/route-monitor.ts';
 import type { Network, Router } from '#topology/model.ts';
 import type { Diagnostic } from '#topology/problem.ts';
 import type { RuntimeName } from '#topology/run-options.ts';
@@ -8,20 +10,26 @@ import type { FabricNode } from '../node.ts';
 
 export interface Launch {
   node: FabricNode;
+  kernel: KernelView;
+  /** As it will be when the daemon starts. */
   network: Network;
+  /** Has the network as it is at any later time. */
+  fabric: { readonly network: Network };
   router: Router;
   seed: number;
   speed: number;
   runtime: RuntimeName;
   /** Times are on the monotonic clock. */
-  emit: (event: RouterEvent) => void;
+  emit: (event: DaemonEvent) => void;
   /** Reports an answer of the daemon that its adapter cannot use. */
   onUnusable: (problem: Diagnostic) => void;
 }
 
+export type Supervised = Pick<DaemonProcess, 'exited' | 'stderr' | 'isFrozen' | 'signalAll' | 'kill'>;
+
 /** A routing daemon, running in a node. */
 export interface Daemon {
-  readonly process: DaemonProcess;
+  readonly process: Supervised;
   /** Starts RIP: the daemon sends nothing before this. */
   start(): Promise<void>;
   /** Resolves once the daemon has exited and all its events have been emitted. */
@@ -32,8 +40,9 @@ export interface Daemon {
   reconfigure(network: Network): Promise<void>;
   /** Makes the daemon send its table, on one interface or on all. */
   send?(device: string | undefined): Promise<void>;
-  /** Whether the daemon's view of its interfaces matches this network. */
-  hasSeenInterfaces(network: Network): boolean;
+  /** Called after each fault. Resolves once the daemon has caught up with this network, as far as can be told. */
+  follow(network: Network): Promise<void>;
+  symptom?(): Symptom | undefined;
 }
 
 /** Writes the daemon's configuration and launches it, ready to start but not yet sending. */

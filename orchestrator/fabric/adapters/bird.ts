@@ -2,8 +2,9 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { birdConfig } from '#daemons/bird/config.ts';
 import { parseBirdRoutes } from '#daemons/bird/routes.ts';
 import { type Setup, UnusableAnswer } from '#daemons/peer.ts';
+import { NODE_DIRECTORY } from '../assets.ts';
 import { DaemonProcess } from '../daemon-process.ts';
-import { NODE_DIRECTORY } from '../node.ts';
+import { execScript } from '../node.ts';
 import type { PeerLauncher } from './adapter.ts';
 import { ask, onceListening } from './ask.ts';
 import SCRIPT from './bird.sh';
@@ -20,7 +21,10 @@ export const launchBird: PeerLauncher = async (node, first) => {
   mkdirSync(node.rootPath('/run/bird'), { recursive: true });
   write(first, false);
   writeFileSync(node.path('bird.sh'), SCRIPT);
-  const process = new DaemonProcess(node, ['sh', `${NODE_DIRECTORY}/bird.sh`, `${NODE_DIRECTORY}/bird.conf`, SOCKET]);
+  const process = new DaemonProcess(
+    node,
+    execScript(['sh', `${NODE_DIRECTORY}/bird.sh`, `${NODE_DIRECTORY}/bird.conf`, SOCKET]),
+  );
   await process.waitForLine('bird: ready');
   return {
     process,

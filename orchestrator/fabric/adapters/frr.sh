@@ -1,7 +1,7 @@
 #!/bin/sh
 # Runs FRR in a node. It applies ./frr.commands at each SIGUSR1, and ends when ripd does. ./frr.sockets names the
 # folder of its sockets.
-# Usage: frr.sh RUNTIME FOLDERS, where FOLDERS are searched for the daemons after PATH.
+# Usage: frr.sh RUNTIME FOLDERS, where FOLDERS are searched for the daemons after PATH. It needs shadow-folder.sh.
 runtime=$1
 cd "$(dirname "$0")" || exit 1
 program=$(PATH=$PATH:$2 && command -v ripd) || { echo 'frr: there is no ripd' >&2; exit 1; }
@@ -29,18 +29,9 @@ esac
 case $sockets in /var/run/*) sockets=${sockets#/var} ;; esac
 etc=${etc%/frr}/frr
 
-# Gives this node an empty folder in place of the host's. A folder that the host lacks cannot be mounted on, so its
-# nearest parent is replaced by one with a link to each of the host's entries.
+# Gives this node an empty folder in place of the host's. One that the host lacks cannot be mounted on.
 make_private() {
-  [ -d "$1" ] && { mount -n -t tmpfs tmpfs "$1"; return; }
-  parent=$1
-  until [ -d "${parent:-/}" ]; do parent=${parent%/*}; done
-  [ -n "$parent" ] && mkdir -p stage && mount -n -t tmpfs tmpfs stage && (
-    cd stage && mkdir .host && mount -n --rbind "$parent" .host || exit 1
-    set --
-    for entry in .host/* .host/.[!.]*; do [ -e "$entry" ] && [ "$entry" != .host/.host ] && set -- "$@" "$entry"; done
-    [ $# = 0 ] || ln -s "$@" .
-  ) && mount -n --move stage "$parent" && mkdir -p "$1"
+  if [ -d "$1" ]; then mount -n -t tmpfs tmpfs "$1"; else shadow_folder_of "$1" && mkdir -p "$1"; fi
 }
 
 # On netns the files are the host's, and only this node sees these mounts. They last when FRR is started again.

@@ -7,8 +7,10 @@ import { parseFrrRoutes } from '#daemons/frr/routes.ts';
 import type { Line } from '#daemons/lines.ts';
 import { type Setup, UnusableAnswer } from '#daemons/peer.ts';
 import { monotonicNow } from '#linux/clock.ts';
+import SHADOW_FOLDER from '#linux/shadow-folder.sh';
+import { NODE_DIRECTORY } from '../assets.ts';
 import { DaemonProcess } from '../daemon-process.ts';
-import { NODE_DIRECTORY } from '../node.ts';
+import { execScript } from '../node.ts';
 import type { PeerLauncher } from './adapter.ts';
 import { ask, onceListening } from './ask.ts';
 import SCRIPT from './frr.sh';
@@ -17,8 +19,11 @@ import SCRIPT from './frr.sh';
 const WAKE_UP = 1100;
 
 export const launchFrr: PeerLauncher = async (node, _setup, runtime) => {
-  writeFileSync(node.path('frr.sh'), SCRIPT);
-  const process = new DaemonProcess(node, ['sh', `${NODE_DIRECTORY}/frr.sh`, runtime, FRR_FOLDERS.join(':')]);
+  writeFileSync(node.path('frr.sh'), SHADOW_FOLDER + SCRIPT);
+  const process = new DaemonProcess(
+    node,
+    execScript(['sh', `${NODE_DIRECTORY}/frr.sh`, runtime, FRR_FOLDERS.join(':')]),
+  );
   await process.waitForLine('frr: ready');
   const vty = node.rootPath(`${node.read('frr.sockets')?.trim() ?? ''}/ripd.vty`);
   // A vty's answer ends with three zero bytes and a status.

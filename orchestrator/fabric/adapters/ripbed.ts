@@ -1,22 +1,26 @@
 import { writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type ControlApi, PAUSED_NOTICE } from '#daemon/control.ts';
 import type { RouterEvent } from '#daemon/observed-engine.ts';
 import { RpcClient } from '#daemon/rpc.ts';
 import { daemonConfig } from '#daemons/ripbed.ts';
+import { monotonicNow } from '#linux/clock.ts';
 import { dial } from '#linux/unix-socket.ts';
 import { onePerSubnet } from '#topology/addresses.ts';
 import type { Network } from '#topology/model.ts';
 import { hasCarrier, indexOf } from '#topology/network.ts';
-import { ASSETS } from '../assets.ts';
+import { ASSETS, NODE_DIRECTORY } from '../assets.ts';
 import { DaemonProcess } from '../daemon-process.ts';
 import { bundlePath } from '../make-nodes.ts';
-import { NODE_DIRECTORY } from '../node.ts';
+import { execScript } from '../node.ts';
 import type { Adapter } from './adapter.ts';
 
 /** With many routers on few cores, V8's helper threads and large nursery cost more than they save. */
 const NODE_FLAGS = ['--v8-pool-size=1', '--max-semi-space-size=1'];
 /** From this many routers, V8's optimiser is off too: each daemon would compile code that it runs only briefly. */
 const NO_OPT_MIN_ROUTERS = 16;
+/** Real time for the daemon to notice a link change. */
+const NOTICE_TIMEOUT = 3000;
 
 export const launchRipbed: Adapter = async ({ node, network, router, seed, speed, runtime, emit }) => {
   // Only Docker keeps what a daemon prints.
@@ -28,10 +32,15 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
   writeConfig(network);
   const options = ['--config', `${NODE_DIRECTORY}/ripd.json`, '--paused', '--seed', String(seed)];
   const flags = [...NODE_FLAGS, ...(network.routers.length >= NO_OPT_MIN_ROUTERS ? ['--no-opt'] : [])];
-  const daemon = new DaemonProcess(node, [process.execPath, ...flags, bundlePath(ASSETS.daemon), ...options]);
+  const daemon = new DaemonProcess(
+    node,
+    execScript([process.execPath, ...flags, bundlePath(ASSETS.daemon), ...options]),
+  );
   await daemon.waitForLine(PAUSED_NOTICE);
 
   const control = new RpcClient<ControlApi, RouterEvent>(await dial(node.path('ripd.sock')));
+  let hasExited = false;
+  void daemon.exited.then(() => (hasExited = true));
   const running = new Set<string>();
   control.onEvents = (events) => {
     for (const event of events) {
@@ -52,12 +61,16 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
       return control.call('reload');
     },
     send: (device) => control.call('send', device ?? null),
-    hasSeenInterfaces: (now) => {
-      const withCarrier = indexOf(now)
+    async follow(now) {
+      const wanted = indexOf(now)
         .attachmentsOf(router.name)
         .filter(hasCarrier)
         .flatMap(({ end }) => onePerSubnet(end));
-      return withCarrier.length === running.size && withCarrier.every(({ address }) => running.has(address));
+      const hasNoticed = (): boolean =>
+        wanted.length === running.size && wanted.every(({ address }) => running.has(address));
+      // If it does not notice, the next check reports that.
+      const deadline = monotonicNow() + NOTICE_TIMEOUT;
+      while (!hasNoticed() && !hasExited && !daemon.isFrozen && monotonicNow() < deadline) await sleep(1);
     },
   };
 };

@@ -7,7 +7,7 @@ import { automaticLoopbackHint } from '#topology/loopbacks.ts';
 import type { Network } from '#topology/model.ts';
 import { hasCarrier, indexOf, prefixesIn } from '#topology/network.ts';
 import type { Diagnostic } from '#topology/problem.ts';
-import { NO_DAEMON } from '#topology/quirks.ts';
+import { choosesPaths, NO_DAEMON } from '#topology/quirks.ts';
 import { maxPathsOf } from '#topology/settings.ts';
 import type { Check, Fault, Want } from '#topology/steps.ts';
 import { whyNotAdjacent } from './paths.ts';
@@ -118,7 +118,8 @@ function viaProblem(network: Network, router: string, { via = [] }: Exclude<Want
   }
   const hops = new Set(via.map((hop) => index.ownerOf(hop) ?? hop)).size;
   const most = maxPathsOf(index.router(router).rip);
-  if (hops <= most || index.quirksOf(router).hasLooseEcmp) return undefined;
+  const quirks = index.quirksOf(router);
+  if (hops <= most || quirks.hasLooseEcmp || choosesPaths(quirks)) return undefined;
   const cause = `"via" is the whole set of next hops, and ${router} uses at most ${count(most, 'path')}`;
   return cannotPass(cause, 'List fewer, or raise its "max-paths".');
 }

@@ -40,7 +40,8 @@ export function drawScene({ time, network, cause, tables }: Scene, style: Style)
 }
 
 const labelOf = (network: Network, prefix: string): string => indexOf(network).loopbackOwner(prefix) ?? prefix;
-const hopsOf = (metric: number, isUsable: boolean): string => (isUsable ? String(metric - 1) : 'inf');
+const hopsOf = (metric: number | null, isUsable: boolean): string =>
+  !isUsable ? 'inf' : metric === null ? '?' : String(metric - 1);
 
 /** One line for each set of neighbours that receive the same update. */
 function drawUpdates(network: Network, messages: readonly SentEvent[], style: Style): string[] {

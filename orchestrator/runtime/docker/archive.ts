@@ -3,7 +3,7 @@ import { pack } from 'tar-stream';
 
 export type Archive = {
   name: string;
-  type?: 'directory' | 'symlink';
+  type?: 'directory' | 'symlink' | 'fifo';
   linkname?: string;
   mode?: number;
   content?: Buffer;

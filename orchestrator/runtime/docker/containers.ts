@@ -4,9 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 import { peerOf } from '#daemons/catalogue.ts';
 import { asInit, ASSETS } from '#fabric/assets.ts';
-import { nodeSysctls } from '#linux/sysctls.ts';
+import { LINK_LOCAL_SYSCTLS, nodeSysctls } from '#linux/sysctls.ts';
 import { MachineError } from '#support/errors.ts';
-import type { Router } from '#topology/model.ts';
+import type { Network } from '#topology/model.ts';
+import { indexOf, programOf, runsOtherProtocol } from '#topology/network.ts';
 import type { LabLabel } from '../runtime.ts';
 import { reasonOf, statusOf } from './engine.ts';
 import { IMAGE_HOME } from './image.ts';
@@ -15,7 +16,7 @@ const LABELS = { id: 'ripbed.id', lab: 'ripbed.lab', node: 'ripbed.node', fabric
 const AGENT_SOCKET = '/run/agent.sock';
 const REMOVAL_TIMEOUT = 120_000;
 
-export const agentCommand = (mode: 'serve' | 'connect'): string[] => [
+export const agentCommand = (mode: 'serve' | 'connect' | 'shell'): string[] => [
   'node',
   `${IMAGE_HOME}/${ASSETS.agent}`,
   mode,
@@ -45,33 +46,44 @@ export const fabricContainer = (label: LabLabel, image: string): Docker.Containe
   },
 });
 
-export const nodeContainer = (
+/** A daemon file's program may be a stranger's. */
+const PROGRAM_LIMITS = { PidsLimit: 1024, Memory: 2 ** 30 };
+
+/** `shell` runs the one that is put into a user's own image. */
+export function nodeContainer(
   label: LabLabel,
-  image: string,
+  network: Network,
   node: string,
-  router: Router | undefined,
-): Docker.ContainerCreateOptions => ({
-  name: containerName(label, node),
-  Hostname: node,
-  Image: image,
-  Cmd: ['sh', `${IMAGE_HOME}/${ASSETS.node}`, node],
-  Labels: { [LABELS.id]: label.id, [LABELS.lab]: label.name, [LABELS.node]: node },
-  HostConfig: {
-    ...CONFINED,
-    // tcpdump changes its user as it starts.
-    CapAdd: [
-      'NET_ADMIN',
-      'NET_RAW',
-      'NET_BIND_SERVICE',
-      'SETUID',
-      'SETGID',
-      ...(peerOf(router ?? {})?.capabilities ?? []),
-    ],
-    PidMode: `container:${containerName(label)}`,
-    Sysctls: nodeSysctls(router !== undefined),
-    LogConfig: { Type: 'json-file', Config: { 'max-size': '1m', 'max-file': '2' } },
-  },
-});
+  { image, shell = ['sh'] }: { image: string; shell?: readonly string[] },
+): Docker.ContainerCreateOptions {
+  const router = indexOf(network).routers.get(node);
+  return {
+    name: containerName(label, node),
+    Hostname: node,
+    Image: image,
+    Entrypoint: [...shell],
+    Cmd: [`${IMAGE_HOME}/${ASSETS.node}`, node],
+    User: '0:0',
+    Healthcheck: { Test: ['NONE'] },
+    Labels: { [LABELS.id]: label.id, [LABELS.lab]: label.name, [LABELS.node]: node },
+    HostConfig: {
+      ...CONFINED,
+      ...(programOf(network, node) && PROGRAM_LIMITS),
+      // tcpdump changes its user as it starts.
+      CapAdd: [
+        'NET_ADMIN',
+        'NET_RAW',
+        'NET_BIND_SERVICE',
+        'SETUID',
+        'SETGID',
+        ...(peerOf(router ?? {})?.capabilities ?? []),
+      ],
+      PidMode: `container:${containerName(label)}`,
+      Sysctls: { ...nodeSysctls(router !== undefined), ...(runsOtherProtocol(network, node) && LINK_LOCAL_SYSCTLS) },
+      LogConfig: { Type: 'json-file', Config: { 'max-size': '1m', 'max-file': '2' } },
+    },
+  };
+}
 
 export async function listLabs(docker: Docker): Promise<LabLabel[]> {
   const fabrics = await docker.listContainers({ all: true, filters: { label: [LABELS.fabric] } });

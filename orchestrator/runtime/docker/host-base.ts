@@ -5,11 +5,13 @@ import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { execa } from 'execa';
-import type { Peer } from '#daemons/peer.ts';
+
 import { MachineError } from '#support/errors.ts';
 import { enumerate } from '#support/wording.ts';
 import { checkInstalled, findProgram, installLine, missingPrograms, type Program } from '../programs.ts';
+import type { Additions } from './additions.ts';
 import type { Archive } from './archive.ts';
+import { isPython, pythonAt } from './host-programs.ts';
 
 const REQUIRED_PROGRAMS: Program[] = ['ip', 'nsenter', 'perl'];
 /** Copied if this machine has them. The shell's tools are on any Linux; the rest make `ripbed exec` useful. */
@@ -25,7 +27,7 @@ export interface HostBase {
 }
 
 /** Throws a MachineError that says why this machine's programs will not do for an engine. */
-export function checkHost(engineArchitecture: string, peer?: Peer): void {
+export function checkHost(engineArchitecture: string, additions?: Additions): void {
   if (process.platform !== 'linux') throw new MachineError('they are not for Linux');
   const architecture = GO_ARCHITECTURES[process.arch] ?? process.arch;
   if (architecture !== engineArchitecture)
@@ -33,7 +35,7 @@ export function checkHost(engineArchitecture: string, peer?: Peer): void {
   const missing = missingPrograms(REQUIRED_PROGRAMS);
   if (missing.length > 0)
     throw new MachineError(`it has no ${enumerate(missing, 'or')}`, `On Debian or Ubuntu: ${installLine(missing)}`);
-  if (peer) checkInstalled(peer);
+  if (additions) checkInstalled(additions);
 }
 
 /** Debian's and Fedora's Node keep some built-in modules in files, and do not start without them. */
@@ -43,11 +45,15 @@ export const sharedBuiltins = (config: object): string[] =>
 export async function assembleHostBase(
   extraPrograms: readonly string[] = [],
   extraFiles: Record<string, Buffer | string> = {},
+  extraLibraries: readonly string[] = [],
 ): Promise<HostBase> {
   const programs = new Map([['/usr/bin/node', process.execPath]]);
+  const pythons = [];
   for (const name of [...REQUIRED_PROGRAMS, ...OPTIONAL_PROGRAMS.split(' '), ...extraPrograms]) {
     const path = findProgram(name);
-    if (path) programs.set(posix.resolve('/usr/bin', name), path);
+    const python = path && isPython(name) ? await pythonAt(path) : undefined;
+    if (python) pythons.push(python);
+    if (path) programs.set(posix.resolve('/usr/bin', name.replace(/^\/bin\//, '')), python?.executable ?? path);
   }
   const files = new Map<string, string>();
   const links: Archive = [];
@@ -58,7 +64,9 @@ export async function assembleHostBase(
     files.set(staysInPlace ? path : name, path);
     if (staysInPlace) links.push({ name, type: 'symlink', linkname: path });
   }
-  for (const library of await librariesOf([...files.values()])) files.set(posix.normalize(library), library);
+  const linked = [...files.values(), ...extraLibraries, ...pythons.flatMap(({ modules }) => modules)];
+  for (const library of [...extraLibraries, ...(await librariesOf(linked))])
+    files.set(posix.normalize(library), library);
   for (const path of sharedBuiltins(process.config)) if (existsSync(path)) files.set(path, path);
 
   const archive: Archive = [
@@ -66,6 +74,7 @@ export async function assembleHostBase(
     { name: '/bin', type: 'symlink', linkname: 'usr/bin' },
     { name: '/var/run', type: 'symlink', linkname: '../run' },
     ...links,
+    ...pythons.flatMap((python) => python.files),
     { name: '/etc/passwd', content: Buffer.from('root:x:0:0::/:/bin/sh\ntcpdump:x:0:0::/:/bin/sh\n') },
     ...Object.entries({ '/etc/group': 'root:x:0:\n', ...extraFiles }).map(([name, content]) => ({
       name,

@@ -3,14 +3,15 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type Docker from 'dockerode';
-import type { Peer } from '#daemons/peer.ts';
 import { ASSETS } from '#fabric/assets.ts';
 import { InputError, MachineError } from '#support/errors.ts';
 import { packageFile } from '#support/package-files.ts';
 import type { Startup } from '../runtime.ts';
+import type { Additions } from './additions.ts';
 import { type Archive, toTar } from './archive.ts';
 import { type Engine, reasonOf, statusOf } from './engine.ts';
 import { assembleHostBase, checkHost, permissivePam } from './host-base.ts';
+import { locateLibraries } from './host-programs.ts';
 import { follow, logLines } from './output.ts';
 import { checkImageName, DOCKERFILE, mayPull, namedBase, publicBase, pull } from './pulled-base.ts';
 
@@ -27,11 +28,11 @@ function buildContext(): Archive {
   return names.map((name) => ({ name, mode: 0o755, content: readFileSync(packageFile(name)) }));
 }
 
-/** A peer's routers have an image of their own. */
-export function routerImageTag(peer?: Peer): string {
+/** A daemon that needs more programs has an image of its own. */
+export function routerImageTag(additions?: Additions): string {
   const hash = createHash('sha256').update(namedBase() ?? '');
   for (const { content = '' } of buildContext()) hash.update(content);
-  return `${REPOSITORIES.router}:${hash.digest('hex').slice(0, DIGEST_LENGTH)}${peer ? `-${peer.name}` : ''}`;
+  return `${REPOSITORIES.router}:${hash.digest('hex').slice(0, DIGEST_LENGTH)}${additions ? `-${additions.name}` : ''}`;
 }
 
 export async function hasImage(docker: Docker, name: string): Promise<boolean> {
@@ -44,11 +45,11 @@ export async function hasImage(docker: Docker, name: string): Promise<boolean> {
   }
 }
 
-const titleOf = (peer: Peer | undefined): string => `the ${peer?.title ?? 'router'} image`;
+const titleOf = (additions: Additions | undefined): string => `the ${additions?.title ?? 'router'} image`;
 
-export async function ensureRouterImage(engine: Engine, startup: Startup, peer?: Peer): Promise<string> {
-  const tag = routerImageTag(peer);
-  if (!(await hasImage(engine.docker, tag))) await buildRouterImage(engine, startup, peer);
+export async function ensureRouterImage(engine: Engine, startup: Startup, additions?: Additions): Promise<string> {
+  const tag = routerImageTag(additions);
+  if (!(await hasImage(engine.docker, tag))) await buildRouterImage(engine, startup, additions);
   return tag;
 }
 
@@ -59,14 +60,14 @@ export async function ensureRouterImage(engine: Engine, startup: Startup, peer?:
 export async function buildRouterImage(
   engine: Engine,
   startup: Startup,
-  peer?: Peer,
+  additions?: Additions,
   given?: string,
 ): Promise<string | undefined> {
   let base = given ?? namedBase();
   let whyNotHost = '';
   if (base === undefined) {
     try {
-      await buildOnHost(engine, startup, peer);
+      await buildOnHost(engine, startup, additions);
       return undefined;
     } catch (error) {
       if (!(error instanceof MachineError)) throw error;
@@ -80,7 +81,7 @@ export async function buildRouterImage(
   if (!isPresent && !mayPull())
     throw refuse('RIPBED_PULL forbids pulling it', 'Get it with `docker pull`, or name another in RIPBED_BASE.');
   startup.notice?.(
-    `${whyNotHost}${isPresent ? 'Building' : `Pulling ${base}, and building`} ${titleOf(peer)} on ${isPresent ? base : 'it'}. It is kept for later runs.`,
+    `${whyNotHost}${isPresent ? 'Building' : `Pulling ${base}, and building`} ${titleOf(additions)} on ${isPresent ? base : 'it'}. It is kept for later runs.`,
   );
   if (!isPresent)
     await pull(engine.docker, base, startup).catch((error: unknown) => {
@@ -90,10 +91,10 @@ export async function buildRouterImage(
         'Check the name and the network. If the registry needs a login, use `docker pull`. RIPBED_BASE names another image.',
       );
     });
-  await build(engine.docker, startup, peer, base, 'host').catch((error: unknown) => {
+  await build(engine.docker, startup, additions, base, 'host').catch((error: unknown) => {
     startup.signal?.throwIfAborted();
     throw new MachineError(
-      `cannot build ${titleOf(peer)} on ${base}:\n${indented(reasonOf(error))}`,
+      `cannot build ${titleOf(additions)} on ${base}:\n${indented(reasonOf(error))}`,
       'The base must be a Debian or Alpine image of Node 20 or later, and the engine must reach its packages.',
     );
   });
@@ -101,12 +102,16 @@ export async function buildRouterImage(
 }
 
 /** Needs no network. */
-export async function buildOnHost({ docker, architecture }: Engine, startup: Startup, peer?: Peer): Promise<void> {
-  const cannot = `${titleOf(peer)} cannot be assembled from this machine's programs`;
+export async function buildOnHost(
+  { docker, architecture }: Engine,
+  startup: Startup,
+  additions?: Additions,
+): Promise<void> {
+  const cannot = `${titleOf(additions)} cannot be assembled from this machine's programs`;
   try {
-    checkHost(architecture, peer);
-    startup.progress(`building ${titleOf(peer)}, which is kept for later runs`);
-    await build(docker, startup, peer, await importHostBase(docker, peer), 'none');
+    checkHost(architecture, additions);
+    startup.progress(`building ${titleOf(additions)}, which is kept for later runs`);
+    await build(docker, startup, additions, await importHostBase(docker, additions), 'none');
   } catch (error) {
     startup.signal?.throwIfAborted();
     throw new MachineError(
@@ -120,29 +125,30 @@ const indented = (log: string): string => log.replaceAll(/^/gm, '  ');
 async function build(
   docker: Docker,
   { progress, signal }: Startup,
-  peer: Peer | undefined,
+  additions: Additions | undefined,
   base: string,
   networkmode: 'host' | 'none',
 ): Promise<void> {
   const output = await docker.buildImage(toTar(buildContext()), {
-    t: routerImageTag(peer),
+    t: routerImageTag(additions),
     dockerfile: DOCKERFILE,
-    buildargs: { BASE: base, PACKAGES: peer?.debianPackage ?? '', PROGRAMS: peer?.programs.join(' ') ?? '' },
+    buildargs: { BASE: base, PACKAGES: additions?.debianPackage ?? '', PROGRAMS: additions?.programs.join(' ') ?? '' },
     networkmode,
     forcerm: true,
     abortSignal: signal,
   });
   await follow(docker, output, ({ stream = '' }) => {
     const line = logLines(stream).at(-1);
-    if (line) progress(`building ${titleOf(peer)}: ${line.slice(0, 50)}`);
+    if (line) progress(`building ${titleOf(additions)}: ${line.slice(0, 50)}`);
   });
 }
 
-async function importHostBase(docker: Docker, peer: Peer | undefined): Promise<string> {
-  const { archive, digest } = await assembleHostBase([...(peer?.programs ?? []), ...(peer?.optionalPrograms ?? [])], {
-    ...peer?.imageFiles,
-    ...(peer?.pamService !== undefined && permissivePam(peer.pamService)),
-  });
+async function importHostBase(docker: Docker, additions: Additions | undefined): Promise<string> {
+  const { archive, digest } = await assembleHostBase(
+    [...(additions?.programs ?? []), ...(additions?.optionalPrograms ?? [])],
+    { ...additions?.imageFiles, ...(additions?.pamService !== undefined && permissivePam(additions.pamService)) },
+    await locateLibraries(additions?.libraries ?? []),
+  );
   const tag = digest.slice(0, DIGEST_LENGTH);
   const name = `${REPOSITORIES.base}:${tag}`;
   if (!(await hasImage(docker, name))) {

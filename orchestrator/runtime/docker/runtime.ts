@@ -4,13 +4,17 @@ import { spawn } from 'node:child_process';
 import { Duplex, PassThrough } from 'node:stream';
 import type Docker from 'dockerode';
 import pMap from 'p-map';
-import { peerOf } from '#daemons/catalogue.ts';
+
 import type { Connection } from '#linux/unix-socket.ts';
+import { InputError } from '#support/errors.ts';
 import { packageFile } from '#support/package-files.ts';
+import { printable } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
-import { indexOf } from '#topology/network.ts';
+import { indexOf, programOf } from '#topology/network.ts';
 import type { RealRuntime } from '../real-runtime.ts';
 import type { LabLabel, Startup } from '../runtime.ts';
+import { additionsFor } from './additions.ts';
+import { type Archive, toTar } from './archive.ts';
 import {
   agentCommand,
   containerName,
@@ -22,7 +26,8 @@ import {
 import { describeEndpoint } from './endpoint.ts';
 import { dockerEngine } from './engine.ts';
 import { execInteractively } from './exec.ts';
-import { ensureRouterImage, routerImageTag } from './image.ts';
+import { ensureRouterImage, hasImage, routerImageTag } from './image.ts';
+import { nodeKit, programFiles } from './program-files.ts';
 
 const CONTAINERS_AT_ONCE = 8;
 
@@ -34,10 +39,20 @@ export const docker: RealRuntime = {
     return `${product} at ${describeEndpoint(endpoint)}`;
   },
 
-  async prepare({ routers }, startup) {
+  async prepare(network, startup) {
+    const engine = await dockerEngine();
     // The fabric runs in the plain image.
-    for (const peer of new Set([undefined, ...routers.map(peerOf)]))
-      await ensureRouterImage(await dockerEngine(), startup, peer);
+    await ensureRouterImage(engine, startup);
+    for (const router of new Map(network.routers.map((each) => [each.daemon, each])).values()) {
+      const { image, file = '' } = programOf(network, router.name) ?? {};
+      if (image === undefined) await ensureRouterImage(engine, startup, additionsFor(network, router.name));
+      // This is no MachineError, which would move the lab to netns, and so the program out of its container.
+      else if (!(await hasImage(engine.docker, image)))
+        throw new InputError(
+          `Docker has no image ${image}, which ${printable(file)} names`,
+          'Build it, or get it with `docker pull`.',
+        );
+    }
   },
 
   async launch(label, network, startup) {
@@ -50,7 +65,7 @@ export const docker: RealRuntime = {
       startup.onListed?.();
       wire = demultiplex(client, await attach(fabric));
       await fabric.start();
-      await startNodes(client, label, network, startup);
+      await startNodes(client, fabric, label, network, startup);
       return { ...wire, release: stopReaper };
     } catch (error) {
       wire?.output.destroy();
@@ -80,20 +95,35 @@ export const docker: RealRuntime = {
 
 async function startNodes(
   client: Docker,
+  fabric: Docker.Container,
   label: LabLabel,
   network: Network,
   { progress, signal }: Startup,
 ): Promise<void> {
   const { nodeNames, routers } = indexOf(network);
+  const programs = Object.values(network.programs ?? {});
+  const kit = programs.some(({ image }) => image !== undefined) ? await nodeKit(client, fabric) : undefined;
+  const setups = new Map<string | undefined, { image: string; shell?: string[]; files: Archive }>();
+  for (const node of nodeNames) {
+    const [daemon, program] = [routers.get(node)?.daemon, programOf(network, node)];
+    if (setups.has(daemon)) continue;
+    const files = program ? programFiles(program) : [];
+    setups.set(
+      daemon,
+      program?.image === undefined
+        ? { image: routerImageTag(additionsFor(network, node)), files }
+        : { image: program.image, shell: kit?.shell, files: [...(kit?.files ?? []), ...files] },
+    );
+  }
+
   const errors: unknown[] = [];
   let started = 0;
   // Wait for every request to finish, or a container could appear after the clean-up.
   const start = async (node: string): Promise<void> => {
-    if (signal?.aborted || errors.length > 0) return;
-    const router = routers.get(node);
-    const container = await client.createContainer(
-      nodeContainer(label, routerImageTag(router && peerOf(router)), node, router),
-    );
+    const setup = setups.get(routers.get(node)?.daemon);
+    if (!setup || signal?.aborted || errors.length > 0) return;
+    const container = await client.createContainer(nodeContainer(label, network, node, setup));
+    if (setup.files.length > 0) await container.putArchive(toTar(setup.files), { path: '/' });
     await container.start();
     progress(`starting containers: ${++started} of ${nodeNames.length}`);
   };

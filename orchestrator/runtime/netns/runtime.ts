@@ -13,7 +13,7 @@ import { isHiddenInLab, keepingInRun } from '#linux/private-run.ts';
 import { ignore, MachineError } from '#support/errors.ts';
 import { packageFile } from '#support/package-files.ts';
 import { enumerate } from '#support/wording.ts';
-import { checkInstalled, installLine, missingPrograms, searchPath } from '../programs.ts';
+import { checkInstalled, checkProgram, installLine, missingPrograms, searchPath } from '../programs.ts';
 import type { RealRuntime } from '../real-runtime.ts';
 import {
   dialAgent,
@@ -36,9 +36,9 @@ const PEER_ENVIRONMENT = Object.fromEntries(PEERS.flatMap(({ environment = {} })
 
 const ownFiles = (): string[] => [process.execPath, packageFile('dist')];
 
-function fabricEnvironment(): Record<string, string> {
+function fabricEnvironment(folders: readonly string[] = []): Record<string, string> {
   const PATH = searchPath();
-  return { PATH, LC_ALL: 'C', ...keepingInRun([...ownFiles(), ...PATH.split(delimiter), process.cwd()]) };
+  return { PATH, LC_ALL: 'C', ...keepingInRun([...ownFiles(), ...PATH.split(delimiter), process.cwd(), ...folders]) };
 }
 
 export const netns: RealRuntime = {
@@ -63,7 +63,9 @@ export const netns: RealRuntime = {
     return isRoot() ? 'namespaces, as root' : 'user namespaces, with no need of root';
   },
 
-  launch(label, { routers }, { onListed }) {
+  launch(label, { routers, programs: byName = {} }, { onListed }) {
+    const programs = Object.values(byName);
+    programs.forEach(checkProgram);
     for (const peer of new Set(routers.map(peerOf))) if (peer) checkInstalled(peer);
     const agent = [
       process.execPath,
@@ -77,7 +79,7 @@ export const netns: RealRuntime = {
     const fabric = spawn('unshare', inNewNamespaces(asInit(agent)), {
       detached: true,
       cwd: '/',
-      env: fabricEnvironment(),
+      env: fabricEnvironment(programs.map(({ folder }) => folder)),
       stdio: ['pipe', 'pipe', 'pipe', stateFolder],
     }) as ChildProcessWithoutNullStreams;
     closeSync(stateFolder);

@@ -34,12 +34,14 @@ export class CountToInfinityTracker {
   observe(router: string, route: RouteReport): void {
     const { prefix, metric, nextHops } = route;
     const before = this.tables.ribs.get(router)?.get(prefix);
-    if (!before || (before.metric === metric && isUsableReport(before) === isUsableReport(route))) return;
     const known = this.climbs.get(prefix)?.get(router);
-    if (!known && metric < before.metric) return;
+    const earlier = before?.metric ?? known?.to;
+    if (!before || metric === null || earlier === undefined) return;
+    if (before.metric === metric && isUsableReport(before) === isUsableReport(route)) return;
+    if (!known && metric < earlier) return;
     const climb = known ?? {
-      from: before.metric,
-      to: before.metric,
+      from: earlier,
+      to: earlier,
       rises: 0,
       lastRise: 0,
       isPoisoned: false,

@@ -57,6 +57,10 @@ export class Transients {
         this.totals.messages++;
         this.totals.bytes += event.payload.length / 2;
         break;
+      case 'packet':
+        this.totals.messages++;
+        this.totals.bytes += event.bytes;
+        break;
       case 'forwarding':
         if (!indexOf(network).routers.has(event.node)) break;
         this.totals.changes++;

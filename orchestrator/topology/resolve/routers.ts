@@ -74,7 +74,11 @@ export function resolveNodes(
       networks = [],
       static: statics = [],
     } = { ...defaults, ...own };
-    const rip = mergeSettings(mergeSettings(defaults.rip ?? {}, own.rip ?? {}), forced);
+    const daemon = written === NO_DAEMON ? written : (forcedDaemon ?? written);
+    const rip = [defaults.rip ?? {}, own.rip ?? {}, forced].reduce(
+      mergeSettings,
+      daemons.others[daemon]?.external?.rip ?? {},
+    );
     const ripPathOf = (key: keyof RouterSettings): Path => [
       ...(key in (own.rip ?? {}) || !defaults.rip ? path : ['defaults']),
       'rip',
@@ -83,7 +87,7 @@ export function resolveNodes(
     // IOS has no loopback until one is configured.
     const needsLoopback = loopback === true || (loopback === undefined && rip.profile !== 'cisco');
     declarations.set(name, { needsLoopback, statics, pathOf, ripPathOf });
-    const daemon = written === NO_DAEMON ? written : (forcedDaemon ?? written);
+
     const claim = (owner: string, where: Path, given: GivenAddress): InterfaceAddress => {
       plan.claim(subnetOf(given), { owner: `${owner} of ${name}`, path: where, nodes: [name], isStub: true });
       return ownAddress(source, where, given);
@@ -147,7 +151,10 @@ function checkDaemons(source: Source, routers: readonly { own: FileRouter; path:
   for (const { own, path } of routers) {
     if (own.daemon === undefined || names.includes(own.daemon)) continue;
     const cause = `${quote(own.daemon)} is not ${enumerate(names, 'or')}`;
-    source.report([...path, 'daemon'], { cause, fix: fixChoice(own.daemon, names) });
+    source.report([...path, 'daemon'], {
+      cause,
+      fix: `${fixChoice(own.daemon, names)} For a daemon file, add --define FILE.`,
+    });
   }
 }
 

@@ -69,7 +69,7 @@ export function flowOf({ network, tables, judge, destination, hadRoute, router: 
     const isOrigin = decision.kind === 'arrived' || decision.kind === 'on-link';
     if (isHole) holes.push(name);
     if (isWrong) wrong.push(name);
-    const metric = route ? `metric ${route.metric}` : hops.length > 0 || isOrigin ? '' : 'no route';
+    const metric = route ? `metric ${route.metric ?? '?'}` : hops.length > 0 || isOrigin ? '' : 'no route';
     const flag = halted ?? (loopOf.has(name) ? 'loop' : isHole ? 'black hole' : undefined);
     nodes.set(name, {
       style: classes(flag?.replace(' ', '-'), isOrigin && 'origin', name === chosen && 'chosen', isWrong && 'wrong'),

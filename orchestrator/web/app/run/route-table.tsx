@@ -104,19 +104,22 @@ export function RouteTable({ recording, position, view, onRouter, onDestination,
             <b>{meaningOf(network, prefix)}</b> <span class="address">{prefix}</span>
           </button>
         </th>
-        <td class="number">{route?.metric}</td>
+        <td class="number">{route && (route.metric ?? '?')}</td>
         <td>
           {nextHopsOf(network, route)}
-          {route && route.tag > 0 && <span class="dim"> tag {route.tag}</span>}{' '}
+          {(route?.tag ?? 0) > 0 && <span class="dim"> tag {route?.tag}</span>}{' '}
           {was.has(prefix) && (
             <span class="remark">
               {' '}
-              ★ {old ? `was ${old.metric}${old.nextHops.length > 0 ? ` via ${nextHopsOf(network, old)}` : ''}` : 'new'}
+              ★{' '}
+              {old
+                ? `was ${old.metric ?? '?'}${old.nextHops.length > 0 ? ` via ${nextHopsOf(network, old)}` : ''}`
+                : 'new'}
             </span>
           )}
           {wrong.has(prefix) && (
             <div class="remark bad">
-              ≠ right: {brief(describeRightRoute(network, judge?.right.get(router)?.get(prefix), route?.tag))}
+              ≠ right: {brief(describeRightRoute(network, router, judge?.right.get(router)?.get(prefix), route?.tag))}
             </div>
           )}
           {inKernel && (
@@ -129,7 +132,16 @@ export function RouteTable({ recording, position, view, onRouter, onDestination,
     );
   };
 
-  const verdict = !judge ? '…' : wrong.size > 0 ? `≠ ${count(wrong.size, 'route')} not right` : '✓ right';
+  const hasUnseen = [...(routes?.values() ?? [])].some(
+    ({ source, usable, metric }) => source === 'rip' && usable && metric === null,
+  );
+  const verdict = !judge
+    ? '…'
+    : wrong.size > 0
+      ? `≠ ${count(wrong.size, 'route')} not right`
+      : hasUnseen
+        ? '✓ next hops right'
+        : '✓ right';
   return (
     <section class="table" aria-label="Routing table">
       <div class="bar">

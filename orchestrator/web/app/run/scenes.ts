@@ -4,7 +4,7 @@ import { COMMANDS, DROP_REASONS, SEND_REASONS } from '#daemon/log-lines.ts';
 import type { RecordedEvent } from '#record/format.ts';
 import { decodePacket } from '#rip/packet.ts';
 import { describeAction } from '#scenario/describe.ts';
-import { count, enumerate } from '#support/wording.ts';
+import { count, enumerate, quote } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
 import { indexOf } from '#topology/network.ts';
 import type { Message, Recording } from './recording.ts';
@@ -73,6 +73,9 @@ export function describeScene(network: Network, scene: readonly RecordedEvent[])
   const actions = [
     first.type === 'received' && `hears ${withArticle(kindOf(first))} from ${partnersOf(network, first).join()}`,
     first.type === 'died' && `dies: its daemon ${first.how}`,
+    first.type === 'output' && `prints ${quote(first.text)}`,
+    first.type === 'notice' && `finds that ${first.text}`,
+    first.type === 'packet' && `sends a packet of ${first.protocol}`,
     turned(false),
     turned(true),
     dropped && `ignores ${dropped.entry === undefined ? 'a packet' : 'an entry'}, as ${DROP_REASONS[dropped.reason]}`,

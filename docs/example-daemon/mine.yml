@@ -1,0 +1,3 @@
+name: mine
+command: [python3, ripd.py]
+honours: [timers]
