@@ -34,13 +34,14 @@ export function describeRoute({ transcript, installs }: Bench, prefix: string, s
 }
 
 /** Waits until the daemon passes on a first route. It may still be starting, so the offer is repeated. */
-export async function warmUp(bench: Bench, from = bench.a, isAside = true): Promise<void> {
-  const { transcript } = bench;
-  const isPassedOn = (): boolean =>
-    transcript.advertised(WARM_UP, from.farSide).some(({ metric }) => metric < INFINITY);
+export async function warmUp(bench: Bench, { isAside = false } = {}): Promise<void> {
+  const { a, transcript } = bench;
+  const offer = (): Promise<Packet> =>
+    a.offer(WARM_UP, 1, { isAside: isAside || bench.sent.length > 0, note: 'once a second' });
+  const isPassedOn = (): boolean => transcript.advertised(WARM_UP, 'right').some(({ metric }) => metric < INFINITY);
   const limit = START_TIME + bench.patience;
-  if (!(await bench.repeating(() => from.offer(WARM_UP, 1, { isAside }), 1000, isPassedOn, limit))) {
-    const came = transcript.heard().length > 0 ? describeRoute(bench, WARM_UP, from.farSide) : 'it never spoke';
+  if (!(await bench.repeating(offer, 1000, isPassedOn, limit))) {
+    const came = transcript.heard().length > 0 ? describeRoute(bench, WARM_UP) : 'it never spoke';
     const wanted = `it to advertise ${WARM_UP} on the other link within ${formatSeconds(limit)} of the first offer`;
     throw new Finding(wanted, came, bench.plan.basis);
   }

@@ -39,7 +39,10 @@ function subnetsOf(check: Check): Record<Side, string> {
 
 function topologyText(checks: readonly Check[]): string {
   const link = (router: string, subnet: string, neighbours: readonly number[]): unknown => ({
-    ends: { [router]: `${hostIn(subnet, 1)}/24`, [HOST]: { address: neighbours.map((last) => `${hostIn(subnet, last)}/24`) } },
+    ends: {
+      [router]: `${hostIn(subnet, 1)}/24`,
+      [HOST]: { address: neighbours.map((last) => `${hostIn(subnet, last)}/24`) },
+    },
   });
   return JSON.stringify({
     name: 'conform',
@@ -56,49 +59,45 @@ function topologyText(checks: readonly Check[]): string {
 export async function layOut(checks: readonly Check[], options: LoadOptions & { daemon: string }): Promise<Layout> {
   const daemons = await daemonsFor(options);
   const daemon = daemons.nameOf(options.daemon);
-  const read = (some: readonly Check[]): Topology => ({
-    ...readTopology(topologyText(some), 'conform', options, daemons),
-    scenario: [],
-  });
-  const plain = read(checks);
+  const plain = { ...readTopology(topologyText(checks), 'conform', options, daemons), scenario: [] };
   if (daemon === NO_DAEMON || plain.network.routers.some(({ name }) => runsOtherProtocol(plain.network, name)))
     throw new InputError(`${daemon} does not speak RIP`, 'Name a RIP daemon, or its daemon file.');
   checkRunnable(plain, undefined, 1);
 
-  const all = withSettings(plain.network, checks);
-  const refusals = refusalsOf({ ...plain, network: all }, undefined, 1);
   const skipped = new Map<Check, string>();
   for (const check of checks) {
-    const speaksVersion1 = sendOf(indexOf(all).router(check.id).rip) === 1;
+    // What a peer refuses can depend on the rest of its lab.
+    const alone = withSettings(plain.network, [check]);
+    const speaksVersion1 = sendOf(indexOf(alone).router(check.id).rip) === 1;
     const reason =
-      refusals.find(({ router }) => router === check.id)?.text ??
+      refusalsOf({ ...plain, network: alone }, undefined, 1)[0]?.text ??
       (check.needsVersion2 && speaksVersion1 ? `${daemon} sends only version 1` : undefined);
     if (reason !== undefined) skipped.set(check, reason);
   }
   const kept = checks.filter((check) => !skipped.has(check));
-  const network = kept.length > 0 ? withSettings(read(kept).network, kept) : { ...all, routers: [] };
+  const network = withSettings(plain.network, kept);
   await checkTemplates(network);
   return {
     daemon,
     topology: { ...plain, network },
-    hasShortTimers: all.routers.every((router) => takesTimers(all, router)),
+    hasShortTimers: network.routers.every((router) => takesTimers(network, router)),
     skipped,
     plans: new Map(kept.map((each) => [each, planOf(network, each)])),
   };
 }
 
-/** A check's settings win over those of the command line and of the daemon's file. */
+/** Keeps only the routers of these checks. A check's settings win over those of the command line and of the daemon's file. */
 function withSettings(network: Network, checks: readonly Check[]): Network {
   const checkOf = new Map(checks.map((check) => [check.id, check]));
-  const routers = network.routers.map((router): Router => {
+  const routers = network.routers.flatMap((router): Router | [] => {
     const check = checkOf.get(router.name);
-    if (!check) return router;
+    if (!check) return [];
     const rip = [check.rip ?? {}, timersFor(network, router, check)].reduce(mergeSettings, router.rip);
     return { ...router, rip, static: check.static };
   });
-  const links = network.links.map(({ ends: [own, ...others], ...link }): Link => {
+  const links = network.links.flatMap(({ ends: [own, ...others], ...link }): Link | [] => {
     const check = checkOf.get(own?.node ?? '');
-    if (!own || !check) return { ...link, ends: others };
+    if (!own || !check) return [];
     const change = link.id === subnetsOf(check).left ? { cost: check.cost ?? 1 } : { rip: check.right ?? {} };
     return { ...link, ends: [{ ...own, ...change }, ...others] };
   });
@@ -131,6 +130,7 @@ function planOf(network: Network, check: Check): BenchPlan {
       daemon: hostIn(subnet, 1),
       broadcast: hostIn(subnet, 255),
       version: receiveOf(settings) === 1 ? 1 : 2,
+      isBroadcast: [1, '1-compatible'].includes(sendOf(settings)),
       key: keyring && first && { mode: keyring.mode, ...first },
     };
   };

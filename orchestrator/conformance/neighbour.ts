@@ -15,6 +15,8 @@ export interface Segment {
   daemon: string;
   broadcast: string;
   version: 1 | 2;
+  /** It broadcasts its updates, and so may not listen to the multicast group. */
+  isBroadcast: boolean;
   key: Key | undefined;
 }
 
@@ -68,7 +70,7 @@ export class Neighbour {
     const datagram = {
       source: deviation.source ?? this.address,
       sourcePort: deviation.port ?? PORT,
-      destination: deviation.to ?? (version === 1 || segment.version === 1 ? segment.broadcast : GROUP),
+      destination: deviation.to ?? (version === 1 || segment.isBroadcast ? segment.broadcast : GROUP),
       destinationPort: PORT,
       payload: edit(key ? sign(plain, key, sequence) : plain),
     };

@@ -104,7 +104,7 @@ const headingOf = ({ id, rfc, section, level, rule }: Check): Omit<CheckResult, 
 
 async function runCheck(check: Check, bench: Bench, history: () => Promise<LabEvent[]>): Promise<Outcome> {
   try {
-    if (!check.isCold) await warmUp(bench);
+    if (!check.isCold) await warmUp(bench, { isAside: true });
     await check.run(bench);
     // It may have died of the last packet.
     await bench.sleep(0);

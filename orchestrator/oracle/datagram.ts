@@ -22,8 +22,8 @@ import { isNeighbour, type Speaker } from './neighbourhood.ts';
 import { impliedLength } from './policy.ts';
 
 export interface AcceptedDatagram {
-  /** The sequence number of its cryptographic authentication. */
-  sequence: number | undefined;
+  /** The sequence number of its cryptographic authentication, by the id of its key. */
+  sequences: Record<string, number>;
   routes: Pick<InjectedRoute, 'prefix' | 'metric' | 'tag' | 'nextHop'>[];
 }
 
@@ -92,7 +92,7 @@ export function readDatagram(
       },
     ];
   });
-  return { sequence: body.sequence, routes };
+  return { sequences: body.sequences ?? {}, routes };
 }
 
 /** The byte range of the route entries, or undefined if authentication fails. */
@@ -100,7 +100,7 @@ function authenticate(
   bytes: Buffer,
   version: number,
   keyring: Keyring | undefined,
-): { start: number; end: number; sequence?: number } | undefined {
+): { start: number; end: number; sequences?: Record<string, number> } | undefined {
   const isAuthenticated = version === 2 && bytes.length >= 24 && bytes.readUInt16BE(4) === 0xffff;
   if (!keyring) return isAuthenticated ? undefined : { start: 4, end: bytes.length };
   if (!isAuthenticated) return undefined;
@@ -121,12 +121,19 @@ function authenticate(
     signed.toString('hex', end) === 'ffff0001' &&
     [0, 4].includes((bytes[11] ?? 0) - digest.length);
   if (!isWellFormed || secret === undefined) return undefined;
+  const algorithm = mode.replace('hmac-', '');
+  const hmac = (key: Buffer | string): Buffer =>
+    createHmac(algorithm, key)
+      .update(signed)
+      .update(Buffer.alloc(digest.length, '878fe1f3', 'hex'))
+      .digest();
+  // Routers differ on whether a key that is longer than the digest is hashed first.
+  const keyForms = [
+    secret,
+    ...(Buffer.byteLength(secret) > digest.length ? [createHash(algorithm).update(secret).digest()] : []),
+  ];
   const wanted =
-    mode === 'md5'
-      ? createHash('md5').update(signed).update(padded(secret)).digest()
-      : createHmac(mode.slice(5), secret)
-          .update(signed)
-          .update(Buffer.alloc(digest.length, '878fe1f3', 'hex'))
-          .digest();
-  return wanted.equals(digest) ? { start: 24, end, sequence: bytes.readUInt32BE(12) } : undefined;
+    mode === 'md5' ? [createHash('md5').update(signed).update(padded(secret)).digest()] : keyForms.map(hmac);
+  const sequences = { [bytes.readUInt8(10)]: bytes.readUInt32BE(12) };
+  return wanted.some((each) => each.equals(digest)) ? { start: 24, end, sequences } : undefined;
 }

@@ -40,10 +40,14 @@ function receiveInjection(network: Network, injection: Injection, heardAt: numbe
     const router = listener.router.name;
     const earlier = (network.faults.injected ?? []).filter((each) => each.router === router && each.from === from);
     const datagram = readDatagram(Buffer.from(injection.payload, 'hex'), from, listener, index.attachmentsOf(router));
-    // A router keeps a neighbour's sequence number as long as it has a route from it.
-    if (!datagram || earlier.some(({ sequence = 0 }) => (datagram.sequence ?? Infinity) < sequence)) return [];
+    // A router keeps a neighbour's sequence numbers as long as it has a route from it.
+    const known = earlier[0]?.sequences ?? {};
+    if (!datagram || Object.entries(datagram.sequences).some(([key, sequence]) => sequence < (known[key] ?? 0)))
+      return [];
+    const [sequence] = Object.values(datagram.sequences);
+    const latest = sequence === undefined ? {} : { sequence, sequences: { ...known, ...datagram.sequences } };
     const received = datagram.routes.map((route) => ({ ...route, router, link: link.id, from, heardAt }));
-    return [...earlier, ...received].map((each) => ({ ...each, sequence: datagram.sequence }));
+    return [...earlier, ...received].map((each) => ({ ...each, ...latest }));
   });
   return latestOf([...(network.faults.injected ?? []), ...fresh]);
 }

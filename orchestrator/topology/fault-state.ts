@@ -42,6 +42,8 @@ export interface InjectedRoute {
   heardAt: number;
   /** The host's latest authentication sequence number, if it has one. */
   sequence?: number;
+  /** The same for each key, by its id. */
+  sequences?: Record<string, number>;
 }
 
 export const endKey = (link: string, node: string): string => `${link} ${node}`;

@@ -4,7 +4,7 @@ import type { Hashes } from '#rip/environment.ts';
 const crypto = (): typeof import('node:crypto') => process.getBuiltinModule('node:crypto');
 
 export const hashes: Hashes = {
-  md5: (data) => crypto().createHash('md5').update(data).digest(),
+  hash: (algorithm, data) => crypto().createHash(algorithm).update(data).digest(),
   hmac: (algorithm, key, data) => crypto().createHmac(algorithm, key).update(data).digest(),
   equal: (a, b) => a.length === b.length && crypto().timingSafeEqual(a, b),
 };

@@ -7,6 +7,7 @@ import { type Authentication, encodePacket, type Packet, PASSWORD_BYTES } from '
 export type BadAuthentication =
   'unexpected-authentication' | 'unauthenticated' | 'wrong-authentication-type' | 'unknown-key' | 'wrong-secret';
 
+type Key = AuthConfig['keys'][number];
 type DigestMode = Exclude<AuthMode, 'password'>;
 
 const DIGEST_BYTES: Record<DigestMode, number> = {
@@ -60,11 +61,25 @@ export function verify(
   return hashes.equal(digestOf(bytes, mode, key.secret, hashes), authentication.digest) ? undefined : 'wrong-secret';
 }
 
+/**
+ * RFC 4822 §2.5 first hashes a key that is longer than the digest. BIRD and Cisco do not, so neighbours can differ on
+ * such a key. Returns the keys in the RFC's form, unless that is the same.
+ */
+export function withLongKeysHashed(config: AuthConfig | undefined, hashes: Hashes): AuthConfig | undefined {
+  if (!config || config.mode === 'password' || config.mode === 'md5') return undefined;
+  const { mode, keys } = config;
+  const isLong = ({ secret }: Key): boolean => secret.length > DIGEST_BYTES[mode];
+  const hashed = (key: Key): Key =>
+    isLong(key) ? { ...key, secret: hashes.hash(mode.slice('hmac-'.length), key.secret) } : key;
+  const [first, ...others] = keys;
+  return keys.some(isLong) ? { mode, keys: [hashed(first), ...others.map(hashed)] } : undefined;
+}
+
 function digestOf(bytes: Buffer, mode: DigestMode, secret: Buffer, hashes: Hashes): Buffer {
   const length = DIGEST_BYTES[mode];
   const signed = bytes.subarray(0, -length);
-  if (mode === 'md5') return hashes.md5(Buffer.concat([signed, padded(secret)]));
-  // Plain HMAC, as BIRD and Cisco do it. RFC 4822 would first hash a key that is longer than the digest.
+  if (mode === 'md5') return hashes.hash('md5', Buffer.concat([signed, padded(secret)]));
+
   return hashes.hmac(mode.slice('hmac-'.length), secret, Buffer.concat([signed, Buffer.alloc(length, APAD)]));
 }
 

@@ -18,7 +18,7 @@ export interface Neighbour extends ErrorCounters {
   /** The time of the neighbour's last valid update. */
   lastUpdate?: number;
   version?: number;
-  /** The highest authentication sequence number received from the neighbour. */
+  /** The latest authentication sequence number received from the neighbour. */
   sequence?: number;
 }
 

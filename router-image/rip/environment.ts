@@ -4,7 +4,7 @@ import type { Interface } from './interface.ts';
 export type Random = () => number;
 
 export interface Hashes {
-  md5(data: Buffer): Buffer;
+  hash(algorithm: string, data: Buffer): Buffer;
   hmac(algorithm: string, key: Buffer, data: Buffer): Buffer;
   /** In constant time. */
   equal(a: Buffer, b: Buffer): boolean;

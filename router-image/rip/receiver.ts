@@ -1,8 +1,9 @@
 // Input processing: RFC 2453 §3.9.
 
 import { type Address, isHostIn, type Prefix, UNSPECIFIED } from '#ip/address.ts';
-import { verify } from './authentication.ts';
+import { verify, withLongKeysHashed } from './authentication.ts';
 import { subnettedNetworks } from './classful.ts';
+import type { Neighbour } from './counters.ts';
 import { DemandPort } from './demand-port.ts';
 import { destinationOf, readEntry } from './entry.ts';
 import type { Datagram, DropReason } from './events.ts';
@@ -16,6 +17,8 @@ import { isAdvertised, UNREACHABLE } from './route.ts';
 export class Receiver {
   private own: readonly Interface[] = [];
   private subnetted: readonly Prefix[] = [];
+  /** Each neighbour's latest sequence number for each key (RFC 4822 §2.3.2). */
+  private readonly sequences = new WeakMap<Neighbour, Map<number, number>>();
 
   constructor(private readonly context: PortContext) {}
 
@@ -43,7 +46,7 @@ export class Receiver {
   }
 
   private validate(port: Port, { source, sourcePort, payload }: Datagram): Packet | DropReason {
-    const { receive, auth } = port.settings.config;
+    const { receive } = port.settings.config;
     if (sourcePort === RIP_PORT && this.isOwn(source)) return 'own-packet';
     // This applies to requests too: answering off-link sources would make the router an amplifier for forged requests.
     if (!isHostIn(port.link.subnet, source)) return 'not-a-neighbour';
@@ -55,11 +58,19 @@ export class Receiver {
     const isOnDemand = port instanceof DemandPort;
     if (packet.update ? !isOnDemand || !port.sendsUpdates : isOnDemand && command === 'response')
       return 'wrong-circuit';
-    return (
-      verify(packet, payload, auth, this.context.environment.hashes) ??
-      this.checkSequence(port, source, packet) ??
-      packet
-    );
+    return this.authenticate(port, source, packet, payload) ?? packet;
+  }
+
+  /** Where a key has two forms, either is taken, and the port goes on in the one that it has heard last. */
+  private authenticate(port: Port, source: Address, packet: Packet, payload: Buffer): DropReason | undefined {
+    const { hashes } = this.context.environment;
+    const { auth } = port.settings.config;
+    const error = verify(packet, payload, auth, hashes);
+    const hashed = error === 'wrong-secret' ? withLongKeysHashed(auth, hashes) : undefined;
+    const reason =
+      (hashed ? verify(packet, payload, hashed, hashes) : error) ?? this.checkSequence(port, source, packet);
+    if (!reason) port.queue.auth = hashed ?? auth;
+    return reason;
   }
 
   /**
@@ -69,9 +80,12 @@ export class Receiver {
   private checkSequence(port: Port, source: Address, { authentication }: Packet): 'replayed' | undefined {
     if (authentication?.type !== 'digest') return undefined;
     const neighbour = this.context.counters.neighbourFor(source, port.link, true);
-    if (authentication.sequence < (neighbour?.sequence ?? 0) && this.context.table.hasRoutesFrom(source))
-      return 'replayed';
-    if (neighbour) neighbour.sequence = authentication.sequence;
+    if (!neighbour) return undefined;
+    const { keyId, sequence } = authentication;
+    const byKey = this.sequences.get(neighbour) ?? new Map<number, number>();
+    if (sequence < (byKey.get(keyId) ?? 0) && this.context.table.hasRoutesFrom(source)) return 'replayed';
+    this.sequences.set(neighbour, byKey.set(keyId, sequence));
+    neighbour.sequence = sequence;
     return undefined;
   }
 

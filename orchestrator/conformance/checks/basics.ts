@@ -47,7 +47,7 @@ export const BASICS: Check[] = [
     level: 'MUST',
     rule: 'It takes a new route from a neighbour, and advertises it on its other link.',
     isCold: true,
-    run: (bench) => warmUp(bench, bench.a, false),
+    run: warmUp,
   },
   {
     id: 'install',

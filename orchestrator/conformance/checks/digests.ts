@@ -66,7 +66,7 @@ const hmacCheck = (mode: Key['mode']): Check => ({
   ...withKeys({ ...HMAC, mode }),
   isCold: true,
   async run(bench) {
-    await warmUp(bench, bench.a, false);
+    await warmUp(bench);
     await signsWith({ ...HMAC, mode })(bench);
     statesLength(bench, { ...HMAC, mode });
   },
@@ -105,7 +105,7 @@ export const DIGESTS: Check[] = [
     rule: 'It takes a response with the right digest.',
     ...withKeys(MD5),
     isCold: true,
-    run: (bench) => warmUp(bench, bench.a, false),
+    run: warmUp,
   },
   {
     id: 'md5-wrong-digest',
@@ -256,10 +256,10 @@ export const DIGESTS: Check[] = [
     level: 'MUST',
     rule: 'It works with a neighbour that first hashes a key which is longer than the digest.',
     ...withKeys(LONG),
-    basis: 'hmac-sha1',
+    basis: 'hmac-long-key',
     isCold: true,
     async run(bench) {
-      await warmUp(bench, bench.a, false);
+      await warmUp(bench);
       const since = bench.now();
       const update = await bench.expect('an update on the left', () => bench.transcript.updates('left', since)[0]);
       bench.inspect('a digest by the hashed key', [update], ({ payload }) => flawInSignature(payload, LONG));

@@ -136,16 +136,16 @@ export const EXPIRY: Check[] = [
     section: '3.8',
     level: 'MUST',
     rule: 'A new route replaces an unreachable one, and is not deleted in its place.',
-    timers: SHORT_LIVED,
+    timers: { garbage: SHORT_LIVED.garbage },
     async run(bench) {
-      const withdrawnAt = await startDeletion(bench);
-      const refresh = (): Promise<Packet> => bench.b.offer(ROUTE, 6, { note: 'once in each update period' });
+      const { garbage, update } = bench.plan.timers;
+      const earliest = (await startDeletion(bench)) + garbage - bench.tolerance;
+      const refresh = (): Promise<Packet> => bench.b.offer(ROUTE, 6);
       await refresh();
       await learns(bench, ROUTE, { from: bench.b, metric: 7 });
-      await lasts(bench, ROUTE, {
-        duration: withdrawnAt + bench.plan.timers.garbage + 2 * bench.tolerance - bench.now(),
-        refresh,
-      });
+      await lasts(bench, ROUTE, { duration: earliest - bench.now(), refresh });
+      // A further offer would hide a deletion.
+      await lasts(bench, ROUTE, { duration: 2 * bench.tolerance + update });
     },
   },
 ];

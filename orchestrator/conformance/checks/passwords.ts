@@ -60,7 +60,7 @@ export const PASSWORDS: Check[] = [
     rule: 'It takes a response with the right password.',
     ...PASSWORD,
     isCold: true,
-    run: (bench) => warmUp(bench, bench.a, false),
+    run: warmUp,
   },
   {
     id: 'password-wrong',

@@ -107,7 +107,7 @@ export const VERSIONS: Check[] = [
     rule: 'It takes a route of version 1, and passes it on.',
     ...VERSION_1,
     isCold: true,
-    run: (bench) => warmUp(bench, bench.a, false),
+    run: warmUp,
   },
   {
     id: 'v1-format',
