@@ -15,6 +15,8 @@ const TEST_PACKAGES = {
   'docker-registry': 'docker-registry',
   ripd: 'frr',
   bird: 'bird2',
+  babeld: 'babeld',
+  python3: 'python3',
   chromium: 'chromium',
   git: 'git',
   openssl: 'openssl',

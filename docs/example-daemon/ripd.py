@@ -1,9 +1,11 @@
 """A small RIPv2 daemon. It converges and repairs, and leaves some of the RFC for you to add."""
 
 import json, os, select, socket, struct, subprocess, time
+from contextlib import suppress
 from ipaddress import ip_interface, ip_network
 
 PORT, GROUP, INFINITY = 520, "224.0.0.9", 16
+REQUEST, RESPONSE = b"\1\2", b"\2\2"  # command and version
 ENTRY = struct.Struct("!HH4s4s4sI")  # family, tag, address, mask, next hop, metric
 UPDATE, TIMEOUT, GARBAGE = (float(os.environ["RIPBED_" + name]) for name in ("UPDATE", "TIMEOUT", "GARBAGE"))
 INTERFACES = os.environ["RIPBED_INTERFACES"].split()
@@ -54,31 +56,39 @@ def check_links_and_timers():
             set_route(network, INFINITY, via, interface)
 
 
-def advertise(sock, name, networks, to=GROUP):
+def send(sock, entries, to):
+    packed = [ENTRY.pack(2, 0, net.network_address.packed, net.netmask.packed, bytes(4), m) for net, m in entries]
+    for at in range(0, len(packed), 25):
+        with suppress(OSError):  # The link may be down.
+            sock.sendto(RESPONSE + bytes(2) + b"".join(packed[at : at + 25]), to)
+
+
+def advertise(sock, name, networks, to=(GROUP, PORT)):
     entries = []
     for network in networks & routes.keys():
         metric, via, interface, _ = routes[network]
-        metric = INFINITY if via and interface == name else metric  # poisoned reverse
-        entries.append(ENTRY.pack(2, 0, network.network_address.packed, network.netmask.packed, bytes(4), metric))
-    for at in range(0, len(entries), 25):
-        try:
-            sock.sendto(b"\2\2\0\0" + b"".join(entries[at : at + 25]), (to, PORT))
-        except OSError:
-            pass  # The link is down.
+        entries.append((network, INFINITY if via and interface == name else metric))  # poisoned reverse
+    send(sock, entries, to)
 
 
 def receive(sock, name):
     packet, (sender, port) = sock.recvfrom(4096)
-    if packet[:2] == b"\1\2":
-        advertise(sock, name, routes.keys(), sender)
-    if packet[:2] != b"\2\2" or port != PORT or len(packet) % 20 != 4:
+    if len(packet) % 20 != 4:
         return
-    for family, _, address, mask, _, metric in ENTRY.iter_unpack(packet[4:]):
-        if family == 2 and 1 <= metric <= INFINITY:
-            network = ip_network((address, bin(int.from_bytes(mask, "big")).count("1")), strict=False)
-            metric, old = min(metric + 1, INFINITY), routes.get(network, (INFINITY, None))
-            if metric < old[0] or sender == old[1]:
-                set_route(network, metric, sender, name)
+    entries = [
+        (ip_network((address, bin(int.from_bytes(mask, "big")).count("1")), strict=False), metric)
+        for family, _, address, mask, _, metric in ENTRY.iter_unpack(packet[4:])
+        if family == 2
+    ]
+    if packet[:2] == REQUEST and entries:
+        send(sock, [(network, routes.get(network, (INFINITY,))[0]) for network, _ in entries], (sender, port))
+    elif packet[:2] == REQUEST:
+        advertise(sock, name, routes.keys(), (sender, port))
+    elif packet[:2] == RESPONSE and port == PORT:
+        for network, metric in entries:
+            old = routes.get(network, (INFINITY, None))
+            if 1 <= metric <= INFINITY and (metric + 1 < old[0] or sender == old[1]):
+                set_route(network, min(metric + 1, INFINITY), sender, name)
 
 
 sockets = {open_socket(name): name for name in INTERFACES if name != "lo"}

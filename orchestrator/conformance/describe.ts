@@ -24,7 +24,7 @@ const COMMANDS = new Map([
 
 export function describeEntry({ family, tag, address: own, mask, nextHop, metric }: Entry): string {
   return [
-    mask === NO_ADDRESS ? own : `${own}/${maskLength(address(mask)) ?? mask}`,
+    mask === NO_ADDRESS && own !== NO_ADDRESS ? own : `${own}/${maskLength(address(mask)) ?? mask}`,
     `at metric ${metric}`,
     ...(nextHop === NO_ADDRESS ? [] : [`via ${nextHop}`]),
     ...(tag === 0 ? [] : [`with tag ${tag}`]),

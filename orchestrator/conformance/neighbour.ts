@@ -56,8 +56,10 @@ export class Neighbour {
     return this.send([entry(prefix, metric)], deviation);
   }
 
-  request(entries: readonly Entry[], deviation?: Deviation): Promise<Packet> {
-    return this.send(entries, { command: COMMAND.request, to: this.segment.daemon, ...deviation });
+  /** A router asks all its neighbours, and a tool on another port asks one router. */
+  request(entries: readonly Entry[], deviation: Deviation = {}): Promise<Packet> {
+    const to = (deviation.port ?? PORT) === PORT ? undefined : this.segment.daemon;
+    return this.send(entries, { command: COMMAND.request, to, ...deviation });
   }
 
   /** A response, unless told otherwise. Resolves with the packet once it is on the wire. */

@@ -4,6 +4,7 @@
 //   agent serve SOCKET [FILE...]   run a lab; remove the socket and these files at the end
 //   agent connect SOCKET           join standard input and output to a running agent
 //   agent inject ADDRESS           send one datagram from a host
+//   agent query ADDRESS            send requests from a node, and print the answers
 //   agent shell                    print this system's shell and its libraries, for an image that has none
 
 import { rmSync } from 'node:fs';
@@ -17,6 +18,7 @@ import type { AgentApi, AgentEvent } from './api.ts';
 import { Fabric } from './fabric.ts';
 import { firstMissing } from './features.ts';
 import { inject } from './injector.ts';
+import { query, sendQueries } from './outside/query.ts';
 import { scriptHost } from './scripted-host.ts';
 
 const EXEC_MARK = 'RIPBED_EXEC';
@@ -59,6 +61,7 @@ class Agent {
       send: (sender) => this.fabric.send(sender),
       read: () => this.fabric.read(),
       status: (router) => this.fabric.router(router).status(),
+      query: (router, prefixes) => query(this.fabric.network, (name) => this.fabric.node(name), router, prefixes),
       ping: (from, target, source) => this.fabric.ping({ from, target, source: source ?? undefined }),
       startCapture: async (link) => {
         captures.set(
@@ -120,6 +123,7 @@ const MODES: Record<string, (target: string, files: string[]) => Promise<unknown
   serve,
   connect,
   inject,
+  query: sendQueries,
   shell: () => Promise.resolve(process.stdout.write(JSON.stringify(portableShell()))),
 };
 

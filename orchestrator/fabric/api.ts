@@ -1,7 +1,7 @@
 // The RPC interface between a command and the agent inside a real lab.
 
 import type { RouterStatus } from '#daemon/observed-engine.ts';
-import type { LabEvent, LabInfo, NodeReading } from '#lab/lab.ts';
+import type { LabEvent, LabInfo, NodeReading, QueriedRoute } from '#lab/lab.ts';
 import type { HostFrame } from '#lab/scripted-host.ts';
 import type { Network } from '#topology/model.ts';
 import type { NetworkJson } from '#topology/network-json.ts';
@@ -30,6 +30,7 @@ export interface AgentApi {
   send: (sender: Sender) => Promise<void>;
   read: () => Promise<NodeReading[]>;
   status: (router: string) => Promise<RouterStatus | undefined>;
+  query: (router: string, prefixes: string[]) => Promise<QueriedRoute[]>;
   ping: (from: string, address: string, source: string | null) => Promise<boolean>;
   /** Sends the link's traffic as `pcap` events, until it is stopped or the caller disconnects. */
   startCapture: (link: string) => Promise<void>;

@@ -8,6 +8,7 @@ import { RecentEvents } from '#lab/recent-events.ts';
 
 import { ignore, messageOf } from '#support/errors.ts';
 import type { Network } from '#topology/model.ts';
+import { programOf } from '#topology/network.ts';
 import { infinityOf } from '#topology/settings.ts';
 import type { Daemon, Launch } from './adapters/adapter.ts';
 import { launchDaemon } from './adapters/adapters.ts';
@@ -47,8 +48,9 @@ export class FabricRouter {
     void daemon.process.exited.then((how) => {
       if (this.daemon !== daemon) return;
       this.daemon = undefined;
+      // A daemon file's program has a log of its own, in its output.
       const lastLines = this.events
-        .latest(LOG_LINES_AT_DEATH)
+        .latest(programOf(launch.network, this.name) ? 0 : LOG_LINES_AT_DEATH)
         .flatMap((event) => (isRouterEvent(event) ? logLines(event, infinityOf(launch.router.rip)) : []))
         .slice(-LOG_LINES_AT_DEATH);
       this.death = {

@@ -27,12 +27,16 @@ export interface Lab {
   read(): Promise<NodeReading[]>;
   /** Undefined if the router's daemon does not answer. */
   status(router: string): Promise<RouterStatus | undefined>;
+  /** Sends a router's daemon a RIP request for these prefixes, and returns the usable routes of its answer. */
+  query?(router: string, prefixes: string[]): Promise<QueriedRoute[]>;
   /** `source` is one of the sender's addresses. Default: its loopback, if it has one. */
   ping(from: string, address: string, source?: string): Promise<boolean>;
   /** Streams a link's traffic as a pcap file. Returns a function that stops the capture. */
   capture(link: string, onData: (bytes: Buffer) => void): Promise<() => Promise<void>>;
   close(): Promise<void>;
 }
+
+export type QueriedRoute = Pick<RouteReport, 'prefix' | 'metric' | 'tag'>;
 
 export interface LabInfo {
   name: string;

@@ -9,6 +9,6 @@ export class RecentEvents<Event> {
   }
 
   latest(count = EVENTS_KEPT): Event[] {
-    return this.events.slice(-count);
+    return this.events.slice(Math.max(0, this.events.length - count));
   }
 }

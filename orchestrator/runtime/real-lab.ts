@@ -4,7 +4,7 @@ import { titleOf } from '#daemons/catalogue.ts';
 import type { AgentApi, AgentEvent } from '#fabric/api.ts';
 import type { Feature } from '#fabric/features.ts';
 import { LabClock } from '#lab/clock.ts';
-import type { LabEvent, NodeReading } from '#lab/lab.ts';
+import type { LabEvent, NodeReading, QueriedRoute } from '#lab/lab.ts';
 import type { HostFrame, ScriptedHost } from '#lab/scripted-host.ts';
 import { MAX_TIMEOUT } from '#linux/clock.ts';
 import type { Connection } from '#linux/unix-socket.ts';
@@ -169,6 +169,10 @@ class RealLab implements NamedLab {
     const readings = await this.call('read');
     if (this.unusable) throw this.unusable;
     return readings;
+  }
+
+  query(router: string, prefixes: string[]): Promise<QueriedRoute[]> {
+    return this.call('query', router, prefixes);
   }
 
   ping(from: string, address: string, source?: string): Promise<boolean> {

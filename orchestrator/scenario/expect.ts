@@ -11,6 +11,7 @@ import { infinityOf, sendOf } from '#topology/settings.ts';
 import type { Check, Want } from '#topology/steps.ts';
 import { describeLoop, describePrefix } from './describe.ts';
 import { kernelFailure, routeFailure, unresponsiveFailure, usable } from './judge.ts';
+import { caveatFor, queryUnseen } from './outside.ts';
 import { pingFailures } from './ping.ts';
 import { readTables } from './reading.ts';
 import { type Failure, mismatch, type Outcome, verdictOn } from './result.ts';
@@ -22,7 +23,9 @@ const PINGS_AT_ONCE = 16;
 const LOOPS_SHOWN = 10;
 
 export async function expect(lab: Lab, checks: readonly Check[]): Promise<Outcome> {
-  const checker = new Checker(lab, await readTables(lab));
+  const tables = await readTables(lab);
+  await queryUnseen(lab, tables, checks);
+  const checker = new Checker(lab, tables);
   const results = await pMap(
     checks,
     async (check) => (await checker.run(check)).map((failure): Failure => ({ ...failure, line: check.line })),
@@ -86,9 +89,9 @@ class Checker {
     const failure = this.satisfies(route?.source === 'summary' || route?.source === 'default' ? undefined : route, want)
       ? kernelFailure(this.network, this.tables, router, prefix)
       : ({ ...routeFailure(this.network, router, prefix, wanted, route), why: [router, prefix] } satisfies Failure);
-    const isUnseen = typeof want !== 'string' && usable(route) && asksForUnseen(want, route);
     if (!failure) return [];
-    return [isUnseen ? { ...failure, message: `${failure.message}. ${UNSEEN}`, why: undefined } : failure];
+    const caveat = caveatFor(this.network, router, want, route);
+    return [caveat === undefined ? failure : { ...failure, message: `${failure.message}. ${caveat}`, why: undefined }];
   }
 
   /** Whether some router sends classful networks, so that a host route does not get as far as this one. */
@@ -183,11 +186,6 @@ class Checker {
     ];
   }
 }
-
-const UNSEEN = 'The rest is not known from outside, as the router has not advertised that route';
-
-const asksForUnseen = ({ metric, hops, tag }: Exclude<Want, string>, route: RouteReport | undefined): boolean =>
-  ((metric ?? hops) !== undefined && route?.metric === null) || (tag !== undefined && route?.tag === null);
 
 const ENDINGS = {
   arrived: '',

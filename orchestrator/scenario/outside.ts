@@ -1,10 +1,12 @@
 // What can and cannot be said of the routers that are judged from outside.
 
 import type { RouteReport } from '#daemon/observed-engine.ts';
+import type { Lab } from '#lab/lab.ts';
 import { groupBy } from '#support/collections.ts';
 import { count, enumerate } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
 import { indexOf, runsOtherProtocol } from '#topology/network.ts';
+import type { Check, Want } from '#topology/steps.ts';
 import { describePrefix } from './describe.ts';
 import type { Judge } from './judge.ts';
 import type { Failure, UnseenMetrics } from './result.ts';
@@ -53,6 +55,49 @@ export function describeUnseen(unseen: readonly UnseenMetrics[]): string {
     6,
   );
   return `not exact: only the next hops of ${routes} at ${routers} were checked. A metric shows only on a link where the route is advertised, and these have none.`;
+}
+
+/** Set if a check of this route has failed for what cannot be seen from outside, and so may not be the daemon's fault. */
+export function caveatFor(
+  network: Network,
+  router: string,
+  want: Want,
+  route: RouteReport | undefined,
+): string | undefined {
+  if (asksForUnseen(want, route))
+    return 'The rest cannot be known from outside: no update has shown it, and no request for the route has had it in its answer';
+  const mayLag = (want === 'absent' || want === 'poisoned') && route?.usable === false;
+  return mayLag && indexOf(network).quirksOf(router).external
+    ? 'From outside, that shows only in its updates: wait two update periods longer, or expect "none"'
+    : undefined;
+}
+
+function asksForUnseen(want: Want, route: RouteReport | undefined): boolean {
+  if (typeof want === 'string' || !route?.usable) return false;
+  return (
+    ((want.metric ?? want.hops) !== undefined && route.metric === null) ||
+    (want.tag !== undefined && route.tag === null)
+  );
+}
+
+/** Asks for the metrics that these checks need and that no update shows. A request may upset a daemon, so no others. */
+export async function queryUnseen(lab: Lab, tables: Tables, checks: readonly Check[]): Promise<void> {
+  const unseen = checks.flatMap((check) =>
+    check.kind === 'route' && asksForUnseen(check.want, tables.ribs.get(check.router)?.get(check.target.value))
+      ? check
+      : [],
+  );
+  for (const [router, own] of groupBy(unseen, (check) => check.router)) {
+    const rib = tables.ribs.get(router);
+    for (const { prefix, metric, tag } of (await lab.query?.(
+      router,
+      own.map(({ target }) => target.value),
+    )) ?? []) {
+      const route = rib?.get(prefix);
+      // The RFC has the answer fill in only the metric, so a tag of 0 may be the request's own.
+      if (route) rib?.set(prefix, { ...route, metric: route.metric ?? metric, tag: route.tag ?? (tag || null) });
+    }
+  }
 }
 
 /** The daemons that never spoke, or that installed nothing though they should have. */

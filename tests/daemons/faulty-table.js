@@ -26,7 +26,8 @@ function adopt(route) {
   const command = isLost
     ? ['delete', prefix, 'metric', '9']
     : ['replace', prefix, 'via', toText(route.nextHop), 'metric', '9'];
-  if (!has('install') && !(isLost && has('withdrawal'))) spawnSync('ip', ['route', ...command]);
+  const isInstalled = !isLost && old?.metric < 16 && old.nextHop === route.nextHop;
+  if (!isInstalled && !has('install') && !(isLost && has('withdrawal'))) spawnSync('ip', ['route', ...command]);
   const alternative = isLost && !has('demand-alternative') && alternatives.get(keyOf(route));
   if (alternative && alternative.metric < 16 && !route.link.circuit) adopt(alternative);
 }

@@ -176,7 +176,8 @@ export const CHOICE: Check[] = [
         bench.transcript.updates('left', time),
         (each) => (bench.transcript.entryFor(subnet, each)?.metric ?? 1) !== 1,
       );
-      if (bench.transcript.nextHops(subnet).length > 0) throw new Finding(wanted, describeRoute(bench, subnet, 'left'));
+      if (bench.transcript.nextHops(subnet).includes(bench.a.address))
+        throw new Finding(wanted, describeRoute(bench, subnet, 'left'));
     },
   },
   {

@@ -94,6 +94,8 @@ export const TRIGGERED_UPDATES: Check[] = [
     rule: 'Its triggered updates are at least a second apart.',
     timers: SLOW_UPDATES,
     async run(bench) {
+      // While all the other daemons start, one that has no limit might be too slow to show it.
+      await bench.sleep(2 * TRIGGER_TIME);
       let metric = 1;
       const change = (): Promise<Packet> => bench.a.offer(ROUTE, (metric = (metric % 10) + 1), { isAside: true });
       const start = bench.now();

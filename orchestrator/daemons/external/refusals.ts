@@ -17,7 +17,11 @@ export function unhonoured(daemon: ExternalDaemon, { network, router, ends }: Se
     );
   const keys = new Set([
     ...differing(router.rip),
-    ...ends.flatMap(({ end }) => [...differing(end.rip || {}), ...(end.cost === 1 ? [] : ['cost'])]),
+    ...ends.flatMap(({ link, end }) => [
+      // A stub LAN is passive by itself, and an update there does no harm.
+      ...differing(end.rip || {}).filter((key) => !(link.stub && key === 'passive')),
+      ...(end.cost === 1 ? [] : ['cost']),
+    ]),
   ]);
   return [
     ...[...keys].flatMap((key) => (honours.includes(key) ? [] : `take ${quote(key)}, which its file does not honour`)),

@@ -57,20 +57,21 @@ export class AdvertisedRoutes {
       .sort((a, b) => a.time - b.time);
     const metric = heard[0]?.metric ?? null;
     const tag = heard.find((each) => each.tag !== null)?.tag ?? null;
-    // An offset can make a usable route unreachable on the wire, and an idle demand circuit repeats nothing.
+    // An idle demand circuit repeats nothing. An offset can make a usable route unreachable on the wire, as can IOS's count.
     const isDue = witnesses.some(
       ({ policy, settings }) =>
-        !settings['demand-circuit'] && (metric !== null || policy.offsetOut(toPrefix(prefix)) === 0),
+        !settings['demand-circuit'] &&
+        (metric !== null || policy.maxMetric + policy.offsetOut(toPrefix(prefix)) < policy.infinity),
     );
     if (!isDue) return { metric, tag };
     const agree = heard.every((each) => each.metric === metric && (each.tag ?? tag) === tag);
     return { metric, tag, advertisedAt: agree ? (heard.at(-1)?.time ?? null) : null };
   }
 
-  /** When it last called this prefix unreachable, if it no longer says otherwise on that link. */
-  poisonedAt(prefix: string): number {
-    const said = [...(this.latest.get(prefix)?.values() ?? [])];
-    return Math.max(...said.flatMap(({ metric, time }) => (metric === POISONED ? time : [])));
+  /** When it last called this prefix unreachable, on any link but these. */
+  poisonedAt(prefix: string, except: readonly Speaker[] = []): number {
+    const said = [...(this.latest.get(prefix) ?? [])].filter(([own]) => !except.some(({ address }) => address === own));
+    return Math.max(...said.flatMap(([, { metric, time }]) => (metric === POISONED ? time : [])));
   }
 
   forget(prefix: string): void {
@@ -82,9 +83,8 @@ export class AdvertisedRoutes {
     const exits = speakers.filter((speaker) => nextHops.some((hop) => isNeighbour(speaker, hop))).map(({ end }) => end);
     return speakers.filter(
       (speaker) =>
-        sendsUpdates(speaker) &&
         // Many daemons rightly keep quiet on a LAN that has nobody else.
-        (speaker.link.ends.length > 1 || this.spoken.has(speaker.address)) &&
+        (speaker.link.ends.length > 1 ? sendsUpdates(speaker) : this.spoken.has(speaker.address)) &&
         !exits.includes(speaker.end) &&
         !subnetsOf(speaker.end).includes(prefix) &&
         speaker.policy.exportAs(parsed) === parsed &&

@@ -8,7 +8,7 @@ import { localTable } from '#daemons/local-routes.ts';
 import type { LearnedRoute } from '#daemons/peer.ts';
 import { monotonicNow } from '#linux/clock.ts';
 import { isSameRoute, type KernelRoute } from '#linux/kernel-table.ts';
-import type { Speaker } from '#oracle/neighbourhood.ts';
+import { isNeighbour, type Speaker } from '#oracle/neighbourhood.ts';
 import { isSameData } from '#support/collections.ts';
 import { hasCarrier, indexOf } from '#topology/network.ts';
 import { infinityOf, timersOf } from '#topology/settings.ts';
@@ -42,8 +42,8 @@ export class ObservedTable {
   private readonly advertised = new AdvertisedRoutes();
   private readonly inferred = new Map<string, RouteReport>();
   private readonly published = new Map<string, RouteReport>();
-  /** When the kernel lost each route that is still listed as unusable. */
-  private readonly lostAt = new Map<string, number>();
+  /** The routes that are still listed as unusable: when the kernel lost each, and the next hops that it had. */
+  private readonly lost = new Map<string, { time: number; via: string[] }>();
   private surroundings: Surroundings;
   private expiry: NodeJS.Timeout | undefined;
 
@@ -153,13 +153,14 @@ export class ObservedTable {
   private refresh(prefix: string, time: number): void {
     const before = this.inferred.get(prefix);
     const usable = this.usableRoute(prefix, time);
-    if (usable) this.lostAt.delete(prefix);
-    else if (before?.usable && this.metrics !== 'none') this.lostAt.set(prefix, time);
+    if (usable) this.lost.delete(prefix);
+    else if (before?.usable && this.metrics !== 'none')
+      this.lost.set(prefix, { time, via: before.nextHops.map(({ address }) => address) });
     const route = usable ?? this.lostRoute(prefix, time);
     if (route) this.inferred.set(prefix, route);
     else {
       this.inferred.delete(prefix);
-      this.lostAt.delete(prefix);
+      this.lost.delete(prefix);
       if (before) this.advertised.forget(prefix);
     }
     if (isSameData(before, route)) return;
@@ -172,8 +173,11 @@ export class ObservedTable {
     const [own, fixed, best] = [local.get(prefix), statics.get(prefix), this.launch.kernel.table.bestTo(prefix)];
     if (best && fixed && isSameRoute(best, fixed))
       return own && this.metrics !== 'heard' ? { ...own, ...UNKNOWN } : own;
-    // The kernel gives a connected route the metric 0, so only another with that metric can displace it.
-    const isConnected = own?.source === 'connected' && best?.priority !== 0;
+    const index = indexOf(this.launch.fabric.network);
+    // Only a route of the kernel's metric 0 can displace a connected one. One through the router itself does the same job.
+    const isConnected =
+      own?.source === 'connected' &&
+      (best?.priority !== 0 || best.nextHops.every((hop) => index.owns(this.launch.router.name, hop)));
     if (!best || isConnected || best.nextHops.length === 0) {
       if (!own || own.source === 'static') return undefined;
       if (this.metrics === 'heard') return own;
@@ -182,7 +186,6 @@ export class ObservedTable {
     }
 
     this.hasInstalled = true;
-    const index = indexOf(this.launch.fabric.network);
     const nextHops = best.nextHops.map((address) => ({
       address,
       interface: index.attachmentTo(this.launch.router.name, address)?.end.interface ?? '',
@@ -201,21 +204,23 @@ export class ObservedTable {
 
   /** It is poisoned while the router says so. Just after the kernel has lost it, it may be either poisoned or deleted. */
   private lostRoute(prefix: string, now: number): RouteReport | undefined {
-    const lostAt = this.lostAt.get(prefix);
-    if (lostAt === undefined) return undefined;
+    const lost = this.lost.get(prefix);
+    if (!lost) return undefined;
     const { repeatTime, infinity } = this.surroundings;
     const poisonedAt = this.advertised.poisonedAt(prefix);
     const repeats = this.speakers.some((each) => sendsUpdates(each) && !each.settings['demand-circuit']);
-    if (repeats && Math.max(lostAt, poisonedAt) + repeatTime < now) return undefined;
+    if (repeats && Math.max(lost.time, poisonedAt) + repeatTime < now) return undefined;
     if (repeats) this.expiry ??= setTimeout(() => this.expire(), repeatTime / 4);
-    // Poisoned reverse says the same of a route that is still in use.
-    const isPoisoned = poisonedAt >= lostAt || this.metrics === 'heard';
+    // On the route's own link, poisoned reverse said the same while it was in use.
+    const exits = this.speakers.filter((each) => lost.via.some((hop) => isNeighbour(each, hop)));
+    const isPoisoned =
+      this.metrics === 'heard' || poisonedAt >= lost.time || this.advertised.poisonedAt(prefix, exits) > -Infinity;
     return { prefix, metric: isPoisoned ? infinity : null, usable: false, source: 'rip', tag: null, nextHops: [] };
   }
 
   private expire(): void {
     this.expiry = undefined;
-    for (const prefix of this.lostAt.keys()) this.refresh(prefix, monotonicNow());
+    for (const prefix of this.lost.keys()) this.refresh(prefix, monotonicNow());
   }
 
   /** Whether the route is one that the router advertises, and whose metric is taken from that. */

@@ -9,6 +9,7 @@ import { ignore } from '#support/errors.ts';
 import { canSend, indexOf } from '#topology/network.ts';
 import type { Launch } from '../adapters/adapter.ts';
 import { type MetricSource, ObservedTable } from './observed-table.ts';
+import { QUERY_PORT } from './query.ts';
 
 /** Real time without a change, after which the events are checked against the real table. */
 const CONFIRM_AFTER = 1000;
@@ -55,6 +56,8 @@ export class Observer {
     const datagram = datagramIn(frame);
     if (!datagram) return;
     const { source, destination, sourcePort, destinationPort, payload } = datagram;
+    // This is ripbed's own query of a neighbour.
+    if ((isOutgoing ? sourcePort : destinationPort) === QUERY_PORT) return;
     const { fabric, router, emit } = this.launch;
     const index = indexOf(fabric.network);
     const sender = index.attachmentAt(source);
