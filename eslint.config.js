@@ -30,6 +30,13 @@ export default defineConfig(
     languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
   },
   {
+    // Routers run these as they are.
+    files: ['tests/daemons/*.js'],
+    languageOptions: {
+      globals: { Buffer: 'readonly', process: 'readonly', setInterval: 'readonly', setTimeout: 'readonly' },
+    },
+  },
+  {
     // The protocol has no clock and no random source of its own. .dependency-cruiser.js has the rules for imports.
     files: ['router-image/{ip,rip}/**'],
     rules: {

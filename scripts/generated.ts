@@ -26,8 +26,9 @@ const PAGES = ['docs/topology.md', 'docs/scenario.md', 'docs/commands.md'];
 
 // The reader takes any daemon that it is given. The manual and the JSON Schema list those that ship.
 z.globalRegistry.add(daemon, {
-  enum: daemonNames(DAEMONS),
-  description: `${daemon.description ?? ''} The daemons are ${enumerate([`\`${DAEMONS.default}\` (the default)`, ...PEERS.map(({ name }) => `\`${name}\``)])}.`,
+  type: 'string',
+  examples: daemonNames(DAEMONS),
+  description: `${daemon.description ?? ''} The daemons are ${enumerate([`\`${DAEMONS.default}\` (the default)`, ...PEERS.map(({ name }) => `\`${name}\``)])}. \`--define\` adds others.`,
 });
 
 const descriptionOf = (schema: z.ZodType): string =>

@@ -43,16 +43,18 @@ def set_route(network, metric, via, interface):
 
 
 def check_links_and_timers():
-    working = [each for each in json.loads(ip("-4", "-json", "address")) if "LOWER_UP" in each["flags"]]
-    for link in working:
+    working = {each["ifname"]: each for each in json.loads(ip("-4", "-json", "address")) if "LOWER_UP" in each["flags"]}
+    for name, link in working.items():
         for own in link["addr_info"]:
-            if link["ifname"] in INTERFACES and own["scope"] == "global":
-                set_route(ip_interface((own["local"], own["prefixlen"])).network, 1, None, link["ifname"])
+            if name in INTERFACES and own["scope"] == "global":
+                set_route(ip_interface((own["local"], own["prefixlen"])).network, 1, None, name)
+    # A link that goes down takes its routes out of the kernel, even if it is back at once.
+    installed = {ip_network(each["dst"].replace("default", "0.0.0.0/0")) for each in json.loads(ip("-json", "route"))}
     for network, (metric, via, interface, since) in list(routes.items()):
         age = time.monotonic() - since
         if metric == INFINITY and age > GARBAGE:
             del routes[network]
-        elif age > TIMEOUT or interface not in [link["ifname"] for link in working]:
+        elif age > TIMEOUT or (via and network not in installed) or interface not in working:
             set_route(network, INFINITY, via, interface)
 
 

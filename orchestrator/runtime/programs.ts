@@ -64,13 +64,15 @@ export function packageOf(program: string): string {
 /** For netns. A word that is a template cannot be checked. */
 export function checkProgram({ command: [first = ''], folder, file }: DaemonProgram): void {
   if (first.includes('{')) return;
-  if (!first.includes('/')) {
-    if (findProgram(first) || !existsSync(join(folder, first)))
-      return checkInstalled({ title: printable(first), programs: [first], debianPackage: printable(packageOf(first)) });
+  const isBare = !first.includes('/');
+  if (isBare && !findProgram(first) && existsSync(join(folder, first)))
     throw new InputError(
       `${printable(file)} runs ${quote(first)}, which is not on PATH`,
       `Write ${quote(`./${first}`)}.`,
     );
+  if (isBare) {
+    checkInstalled({ title: printable(first), programs: [first], debianPackage: printable(packageOf(first)) });
+    return;
   }
   const path = resolve(folder, first);
   if (isExecutable(path)) return;

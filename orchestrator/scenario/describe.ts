@@ -38,9 +38,7 @@ export function describeRoute(network: Network, route: RouteReport | undefined):
   if (!route) return 'no route';
   const tags = describeTags([route.tag ?? 0]);
   if (!isUsableReport(route))
-    return route.metric === null
-      ? 'no route in the kernel, and no word yet of whether it is poisoned'
-      : `poisoned (metric ${route.metric})`;
+    return route.metric === null ? 'no route in the kernel' : `poisoned (metric ${route.metric})`;
   if (route.source === 'connected') return `connected${route.metric === null ? '' : `, metric ${route.metric}`}${tags}`;
   if (route.source === 'summary' || route.source === 'default') return `its own ${route.source}`;
   if (route.source === 'static')

@@ -68,7 +68,7 @@ export function caveatFor(
     return 'The rest cannot be known from outside: no update has shown it, and no request for the route has had it in its answer';
   const mayLag = (want === 'absent' || want === 'poisoned') && route?.usable === false;
   return mayLag && indexOf(network).quirksOf(router).external
-    ? 'From outside, that shows only in its updates: wait two update periods longer, or expect "none"'
+    ? 'From outside, that shows only in its later updates on another link. Wait two update periods, or expect "none"'
     : undefined;
 }
 

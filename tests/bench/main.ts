@@ -10,6 +10,7 @@ import { outage } from './outage.ts';
 import { page } from './page.ts';
 import { coldStart, largeTables, loops, repairs } from './protocol.ts';
 import { sim, startUp, sweep } from './tool.ts';
+import { watching } from './watching.ts';
 
 const BENCHMARKS = {
   repairs,
@@ -21,6 +22,7 @@ const BENCHMARKS = {
   dockerLab,
   memory,
   scale,
+  watching,
   sim,
   sweep,
   startUp,

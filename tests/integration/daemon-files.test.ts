@@ -141,17 +141,17 @@ test('a running lab shows its output beside its packets, with no secret, and res
   const file = daemonFile({ command, honours: ['timers', 'cost', 'auth'] });
   const lab = await labUp(
     t,
-    `defaults: { rip: { auth: { mode: password, secret: hunter2 } } }\n${LINE}`,
+    `defaults: { rip: { auth: { mode: password, secret: hunter2 } } }\n${LINE}\nscenario: [converge, cost: { link: b -- c, cost: 3 }, converge]`,
     'netns',
     flags(file),
   );
   const routes = JSON.parse((await lab(['routes', '--json'])).stdout);
   t.deepEqual(
     ['a', 'b'].map((name) => routes[name].find(({ prefix }) => prefix === '10.255.0.3/32').metric),
-    [null, 2],
+    [null, 4],
   );
   t.regex((await lab(['status', 'a'])).stderr, /a runs mine, whose counters ripbed cannot read/);
-  t.is((await lab(['link', 'cost', 'b', 'c', '3'])).exitCode, 0);
+
   const { stdout } = await lab(['logs', 'b']);
   t.regex(
     stdout,

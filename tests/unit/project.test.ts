@@ -8,6 +8,7 @@ import { ESLint } from 'eslint';
 import { execa } from 'execa';
 import tseslint from 'typescript-eslint';
 import { parse } from 'yaml';
+import { CHECKS } from '#conformance/checks/all.ts';
 import { generatedFiles } from '#scripts/generated.ts';
 import { scratchFolder } from '../support/files.ts';
 import { needs } from '../support/needs.ts';
@@ -66,6 +67,7 @@ test('the linter holds the layout', async (t) => {
     ['known-folder', 'orchestrator/cli/a.ts', "import '../loose.ts';"],
     ['pure-protocol', 'router-image/rip/a.ts', "import 'node:dgram';"],
     ['independent-oracle', 'orchestrator/oracle/a.ts', "import '#rip/empty.ts';"],
+    ['independent-neighbours', 'orchestrator/conformance/a.ts', "import '#rip/empty.ts';"],
     ['daemons-are-data', 'orchestrator/daemons/a.ts', "import 'node:fs';"],
     ['kernel-in-linux', 'orchestrator/fabric/a.ts', "import 'node:child_process';"],
     ['through-a-session', 'orchestrator/cli/b.ts', "import '#scenario/runner.ts';"],
@@ -106,4 +108,17 @@ needs('shellcheck')('the shell scripts pass ShellCheck', async (t) => {
     exitCode: 0,
     stdout: '',
   });
+});
+
+test('the conformance table has every check as it is worded now; `npm run conformance` renews it', (t) => {
+  const rows = [
+    ...read('docs/conformance.md')
+      .split('<!-- results -->')[1]
+      .matchAll(/^\| `(\S+)` .*\| (.*?) *\|$/gm),
+  ];
+  t.deepEqual(
+    rows.map(([, id, rule]) => [id, rule]),
+    CHECKS.map(({ id, rule }) => [id, rule]),
+  );
+  t.true(read('README.md').includes(`${CHECKS.length} rules`));
 });

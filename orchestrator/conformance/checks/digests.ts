@@ -2,7 +2,7 @@
 
 import { type Bench, START_TIME } from '../bench.ts';
 import { type Check, SHORT_LIVED } from '../check.ts';
-import { establish, expires, firstUpdates, ignores, keeps, learns, network, ROUTE, warmUp } from '../expectations.ts';
+import { establish, expires, firstUpdates, ignores, learns, network, ROUTE, warmUp } from '../expectations.ts';
 import type { Deviation } from '../neighbour.ts';
 import { digestFields, digestLength, flawInSignature, type Key } from '../signature.ts';
 import type { Packet } from '../transcript.ts';

@@ -4,7 +4,7 @@ import { address, contains, prefix } from '#ip/address.ts';
 import { type Bench, hostIn } from '../bench.ts';
 import type { Check } from '../check.ts';
 import { describeEntry } from '../describe.ts';
-import { catchUp, ignores, keeps, learns, ROUTE } from '../expectations.ts';
+import { catchUp, ignores, learns, ROUTE } from '../expectations.ts';
 import { entry, type Entry, NO_ADDRESS } from '../packet.ts';
 
 const TAG = 4242;

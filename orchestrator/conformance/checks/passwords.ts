@@ -4,7 +4,7 @@ import type { Bench } from '../bench.ts';
 import type { Check } from '../check.ts';
 import { firstUpdates, ignores, network, warmUp } from '../expectations.ts';
 import type { Deviation } from '../neighbour.ts';
-import { entry, WHOLE_TABLE } from '../packet.ts';
+import { WHOLE_TABLE } from '../packet.ts';
 import { authenticationEntry, flawInSignature, type Key } from '../signature.ts';
 import { offerMany } from './basics.ts';
 import { lateAnswers } from './requests.ts';

@@ -4,7 +4,7 @@ import { enumerate } from '#support/wording.ts';
 import { type Bench, TRIGGER_TIME } from '../bench.ts';
 import type { Check } from '../check.ts';
 import { describePacket } from '../describe.ts';
-import { catchUp, firstUpdates, ignores, learns, ROUTE, WARM_UP } from '../expectations.ts';
+import { catchUp, firstUpdates, ignores, ROUTE, WARM_UP } from '../expectations.ts';
 import { QUERY_PORT } from '../neighbour.ts';
 import { asksForWholeTable, COMMAND, entry, INFINITY, isResponse, PORT, WHOLE_TABLE } from '../packet.ts';
 import type { Packet } from '../transcript.ts';

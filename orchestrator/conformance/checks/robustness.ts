@@ -3,8 +3,8 @@
 import { createHash } from 'node:crypto';
 import type { Bench } from '../bench.ts';
 import type { Check } from '../check.ts';
-import { establish, ignores, keeps, network, ROUTE } from '../expectations.ts';
-import { COMMAND, entry, ENTRY_BYTES, FAMILY } from '../packet.ts';
+import { establish, keeps, network, ROUTE } from '../expectations.ts';
+import { COMMAND, ENTRY_BYTES, FAMILY } from '../packet.ts';
 import { discards } from './passwords.ts';
 
 const NOISE = { datagrams: 100, perBurst: 10, pause: 100 };

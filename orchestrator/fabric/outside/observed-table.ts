@@ -202,7 +202,7 @@ export class ObservedTable {
     return { ...route, metric, tag };
   }
 
-  /** It is poisoned while the router says so. Just after the kernel has lost it, it may be either poisoned or deleted. */
+  /** It is listed while the router calls it unreachable, and until an update could have shown that. */
   private lostRoute(prefix: string, now: number): RouteReport | undefined {
     const lost = this.lost.get(prefix);
     if (!lost) return undefined;
@@ -211,10 +211,9 @@ export class ObservedTable {
     const repeats = this.speakers.some((each) => sendsUpdates(each) && !each.settings['demand-circuit']);
     if (repeats && Math.max(lost.time, poisonedAt) + repeatTime < now) return undefined;
     if (repeats) this.expiry ??= setTimeout(() => this.expire(), repeatTime / 4);
-    // On the route's own link, poisoned reverse said the same while it was in use.
+    // On the route's own link, poisoned reverse says the same of a route that the daemon still believes in.
     const exits = this.speakers.filter((each) => lost.via.some((hop) => isNeighbour(each, hop)));
-    const isPoisoned =
-      this.metrics === 'heard' || poisonedAt >= lost.time || this.advertised.poisonedAt(prefix, exits) > -Infinity;
+    const isPoisoned = this.metrics === 'heard' || this.advertised.poisonedAt(prefix, exits) > -Infinity;
     return { prefix, metric: isPoisoned ? infinity : null, usable: false, source: 'rip', tag: null, nextHops: [] };
   }
 
