@@ -13,7 +13,7 @@ import { formatSeconds } from '#support/wording.ts';
 import { describePacket } from './describe.ts';
 import { Finding, NotApplicable } from './finding.ts';
 import { type Deviation, Neighbour, type Segment, type Transmit } from './neighbour.ts';
-import { type Packet, type Side, Transcript } from './transcript.ts';
+import { type Packet, type Side, Transcript, UPDATE_OVER } from './transcript.ts';
 
 export interface BenchPlan {
   router: string;
@@ -54,7 +54,7 @@ export class Bench {
     private readonly signal: AbortSignal,
   ) {
     const { left, right } = plan.segments;
-    this.transcript = new Transcript({ left: left.subnet, right: right.subnet });
+    this.transcript = new Transcript({ left: left.subnet, right: right.subnet }, () => lab.now());
     const neighbour = (on: Segment, last: number): Neighbour =>
       new Neighbour(hostIn(on.subnet, last), on, this.transmit);
     [this.a, this.b, this.c] = [neighbour(left, 2), neighbour(left, 3), neighbour(right, 2)];
@@ -77,7 +77,10 @@ export class Bench {
 
   observeFrame(side: Side, frame: HostFrame): void {
     const packet = this.transcript.addFrame(side, frame);
-    if (packet?.isDaemons) this.onPacket(packet);
+    if (packet?.isDaemons) {
+      this.onPacket(packet);
+      setTimeout(() => this.wake(), UPDATE_OVER + 1).unref();
+    }
     this.wake();
   }
 

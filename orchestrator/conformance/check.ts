@@ -38,7 +38,7 @@ export interface Check {
   run: (bench: Bench) => Promise<void>;
 }
 
-/** Routes expire within the minute. */
-export const SHORT_LIVED: Timers = { timeout: 20, garbage: 20 };
+/** Routes expire within the minute. The two differ, so that a daemon cannot take one for the other. */
+export const SHORT_LIVED: Timers = { timeout: 20, garbage: 35 };
 /** Regular updates are rare enough to tell triggered ones from them. */
 export const SLOW_UPDATES: Timers = { update: 30 };

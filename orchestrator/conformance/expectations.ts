@@ -14,7 +14,7 @@ export const WARM_UP = network(250);
 const MARKER = network(251);
 
 /** For the rest of an update to arrive, and for the kernel to follow. */
-const GRACE = 1000;
+export const GRACE = 1000;
 const INSTALL_TIME = 5000;
 
 export interface Wanted {
@@ -91,6 +91,14 @@ export async function poisons(bench: Bench, prefix: string, since: number, cover
   return time;
 }
 
+/** The route is advertised as unreachable, and no longer forwards. */
+export async function withdraws(bench: Bench, prefix: string, since: number): Promise<void> {
+  await poisons(bench, prefix, since);
+  await bench.expect(`${prefix} to leave the kernel`, () => bench.transcript.nextHops(prefix).length === 0, {
+    came: () => describeRoute(bench, prefix),
+  });
+}
+
 /**
  * Waits until the daemon has dealt with all that was sent. No wait could show that it has ignored a packet, so a right
  * one follows, and that one's effect is waited for.
@@ -114,10 +122,12 @@ export async function ignores(bench: Bench, ...prefixes: string[]): Promise<void
   neverUsed(bench, prefixes);
 }
 
-export function neverUsed({ transcript }: Bench, prefixes: readonly string[]): void {
+/** To advertise a prefix as unreachable shows that it was taken too, unless `mayPoison` is set. */
+export function neverUsed({ transcript }: Bench, prefixes: readonly string[], { mayPoison = false } = {}): void {
   for (const prefix of prefixes) {
     const installed = transcript.kernelChanges(prefix).find(({ nextHops }) => nextHops.length > 0);
-    const advertised = transcript.advertised(prefix).find(({ metric }) => metric !== INFINITY);
+    const entries = transcript.advertised(prefix);
+    const advertised = entries.find(({ metric }) => metric !== INFINITY) ?? (mayPoison ? undefined : entries[0]);
     const uses = [
       installed && `installed it via ${enumerate(installed.nextHops)}`,
       advertised && `advertised it with metric ${advertised.metric}`,

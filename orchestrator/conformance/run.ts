@@ -1,7 +1,8 @@
 // Runs the checks side by side, in one lab.
 
 import { setMaxListeners } from 'node:events';
-import type { LabEvent } from '#lab/lab.ts';
+import type { Lab, LabEvent } from '#lab/lab.ts';
+import type { ScriptedHost } from '#lab/scripted-host.ts';
 import { type BuildOptions, Session } from '#session/session.ts';
 import { InputError } from '#support/errors.ts';
 import { quote, suggest } from '#support/wording.ts';
@@ -37,6 +38,7 @@ export interface Conformance {
 
 type Outcome = CheckResult & { coveredBy?: string };
 
+const START = { lookEvery: 500, calmLooks: 2, longest: 90_000 };
 const SENT_SHOWN = 3;
 const OUTPUT_LINES = 10;
 
@@ -83,6 +85,7 @@ export async function runChecks(
     );
     await lab.start();
     onProgress();
+    await waitForStart(lab, host, [...benches.values()]);
     const run = async (check: Check): Promise<void> => {
       const bench = benches.get(check.id);
       if (bench) outcomes.set(check.id, await runCheck(check, bench, () => lab.history(check.id)));
@@ -92,6 +95,16 @@ export async function runChecks(
   }
   const checks = CHECKS.flatMap(({ id }) => outcomes.get(id) ?? []).map((each) => inContext(each, outcomes));
   return { daemon, ok: !checks.some(({ level, result }) => level === 'MUST' && result === 'fail'), checks };
+}
+
+/** So many programs that start at once can take a machine a minute. That time must not count against any of them. */
+async function waitForStart(lab: Lab, host: ScriptedHost, benches: readonly Bench[]): Promise<void> {
+  const haveSpoken = (): boolean => benches.every(({ transcript, death }) => death ?? transcript.heard().length > 0);
+  for (let calm = 0; calm < START.calmLooks && !haveSpoken() && lab.now() < START.longest;) {
+    await lab.waitUntil(lab.now() + START.lookEvery);
+    // The agent that counts them is one.
+    calm = (await host.busyProcesses()) <= 2 ? calm + 1 : 0;
+  }
 }
 
 const headingOf = ({ id, rfc, section, level, rule }: Check): Omit<CheckResult, 'result' | 'message'> => ({

@@ -27,11 +27,25 @@ export interface Packet extends Datagram {
 
 export type Advertisement = Entry & { time: number; packet: Packet };
 
+/** The responses that make one update. A daemon may put any number of routes in each. */
+export interface Update {
+  time: number;
+  packets: Packet[];
+}
+
+/** The longest pause between two packets of one update. */
+const PAUSE = 700;
+/** After this long, no more of an update is on its way to us. */
+export const UPDATE_OVER = 2000;
+
 export class Transcript {
   readonly packets: Packet[] = [];
   private readonly kernel: { time: number; prefix: string; nextHops: readonly string[] }[] = [];
 
-  constructor(private readonly subnets: Record<Side, string>) {}
+  constructor(
+    private readonly subnets: Record<Side, string>,
+    private readonly now: () => number,
+  ) {}
 
   addFrame(side: Side, { time, isOutgoing, frame }: HostFrame): Packet | undefined {
     const datagram = datagramIn(frame);
@@ -69,6 +83,10 @@ export class Transcript {
     );
   }
 
+  entryIn(prefix: string, packets: readonly Packet[]): Entry | undefined {
+    return packets.flatMap((packet) => this.entryFor(prefix, packet) ?? []).at(-1);
+  }
+
   advertised(prefix: string, side?: Side, since = 0): Advertisement[] {
     return this.updates(side, since).flatMap((packet) => {
       const entry = this.entryFor(prefix, packet);
@@ -76,9 +94,21 @@ export class Transcript {
     });
   }
 
-  /** The updates on the right that have the left link's network. While no route changes, those are the regular ones. */
-  fullUpdates(since = 0): Packet[] {
-    return this.advertised(this.subnets.left, 'right', since).map(({ packet }) => packet);
+  /** The finished updates on the right that have the left link's network. While no route changes, they are the regular ones. */
+  fullUpdates(since = 0): Update[] {
+    const updates: Packet[][] = [];
+    for (const packet of this.updates('right')) {
+      const current = updates.at(-1);
+      if (current && packet.time - (current.at(-1)?.time ?? 0) <= PAUSE) current.push(packet);
+      else updates.push([packet]);
+    }
+    return updates
+      .filter(
+        (packets) =>
+          (packets.at(-1)?.time ?? 0) + UPDATE_OVER <= this.now() && this.entryIn(this.subnets.left, packets),
+      )
+      .map((packets) => ({ time: packets[0]?.time ?? 0, packets }))
+      .filter(({ time }) => time >= since);
   }
 
   nextHops(prefix: string): readonly string[] {
@@ -94,7 +124,7 @@ export class Transcript {
     const times = [
       ...this.kernelChanges(prefix, since).filter(({ nextHops }) => nextHops.length === 0),
       ...this.advertised(prefix, side, since).filter(({ metric }) => metric >= INFINITY),
-      ...(side === 'right' ? this.fullUpdates(since) : []).filter((packet) => !this.entryFor(prefix, packet)),
+      ...(side === 'right' ? this.fullUpdates(since) : []).filter(({ packets }) => !this.entryIn(prefix, packets)),
     ].map(({ time }) => time);
     return times.length > 0 ? Math.min(...times) : undefined;
   }

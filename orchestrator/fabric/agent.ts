@@ -10,7 +10,7 @@
 import { rmSync } from 'node:fs';
 import { RpcServer } from '#daemon/rpc.ts';
 import { portableShell } from '#linux/portable-shell.ts';
-import { processesWith, signal } from '#linux/processes.ts';
+import { busyProcesses, processesWith, signal } from '#linux/processes.ts';
 import { type Connection, dial, listen } from '#linux/unix-socket.ts';
 import { ignore } from '#support/errors.ts';
 import { networkToJson } from '#topology/network-json.ts';
@@ -77,6 +77,7 @@ class Agent {
       },
       sendRaw: (link, packet) => sendRaw?.(link, packet),
       catchUp: ignore,
+      busyProcesses,
       freeze: (router, milliseconds) => this.fabric.router(router).freeze(milliseconds),
       history: (router) => this.fabric.router(router).history,
       beginExec: (node) => {

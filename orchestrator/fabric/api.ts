@@ -41,6 +41,7 @@ export interface AgentApi {
   sendRaw: (link: string, packet: string) => void;
   /** Does nothing. Its reply comes after every earlier event. */
   catchUp: () => void;
+  busyProcesses: () => number;
   freeze: (router: string, milliseconds: number) => Promise<void>;
   /** A router's latest events, oldest first. */
   history: (router: string) => LabEvent[];

@@ -10,7 +10,7 @@ import type { LabEvent, LabInfo, NodeReading } from '#lab/lab.ts';
 import { pcapHeader, pcapRecord } from '#lab/pcap.ts';
 import { ipInEach } from '#linux/netns.ts';
 import { startTap } from '#linux/packet-tap.ts';
-import { readForwarding, RouteMonitor } from '#linux/route-monitor.ts';
+import { RouteMonitor } from '#linux/route-monitor.ts';
 import { shape } from '#linux/shaper.ts';
 import { followFault } from '#oracle/injected-routes.ts';
 import type { Probe } from '#oracle/reachability.ts';
@@ -101,7 +101,7 @@ export class Fabric implements FaultTarget {
       const daemons = await pMap(nodes, async ({ name }) =>
         indexOf(this.network).runsRip(name) ? this.router(name).read() : undefined,
       );
-      const kernels = await readForwarding(nodes);
+      const kernels = (await this.monitor?.readForwarding(nodes)) ?? [];
       return nodes.map(({ name }, at) => {
         const [daemon, kernel = []] = [daemons[at], kernels[at]];
         // A node that is gone has no FIB. That is no error here, because `silence` already gives the reason.

@@ -15,6 +15,8 @@ export interface ScriptedHost {
   send(link: string, packet: Buffer): Promise<void>;
   /** Resolves once every event so far has been delivered. */
   catchUp(): Promise<void>;
+  /** How many of the lab's processes are running, or waiting for a core. */
+  busyProcesses(): Promise<number>;
   /** Keeps a router's daemon from running for this long, as an overloaded machine would. */
   freeze(router: string, milliseconds: number): Promise<void>;
 }

@@ -197,6 +197,7 @@ class RealLab implements NamedLab {
     return {
       send: (link, packet) => this.call('sendRaw', link, packet.toString('hex')),
       catchUp: () => this.call('catchUp'),
+      busyProcesses: () => this.call('busyProcesses'),
       freeze: (router, milliseconds) => this.call('freeze', router, milliseconds),
     };
   }

@@ -18,7 +18,7 @@ const DEFAULT_HOLD = 200;
 const FAILURES_PER_ROUTER = 20;
 const VERDICTS = {
   unstable: 'the tables are right, but cannot stay so. Make the timeout several updates long.',
-  unconfirmed: "the kernels' next hops are right, but some metrics cannot be checked",
+  unconfirmed: "the kernels' next hops are right, but some routes are not advertised as they should be",
   broken: 'there is no use in waiting longer',
 };
 

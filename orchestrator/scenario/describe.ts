@@ -1,6 +1,7 @@
 // Routes and steps in the words of the topology file.
 
 import { isUsableReport, type RouteReport } from '#daemon/observed-engine.ts';
+import { NOBODY } from '#linux/kernel-table.ts';
 import type { RightRoute } from '#oracle/right-tables.ts';
 import { count, enumerate, formatDuration, printable } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
@@ -15,6 +16,7 @@ export function describePrefix(network: Network, prefix: string): string {
 }
 
 function describeHop(network: Network, address: string): string {
+  if (address === NOBODY) return 'nobody (it has no gateway, or one that is not on its device)';
   const owner = indexOf(network).ownerOf(address);
   return owner === undefined ? address : `${owner} (${address})`;
 }

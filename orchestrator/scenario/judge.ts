@@ -1,6 +1,7 @@
 // Compares the routers' RIBs and FIBs with the right tables from the oracle.
 
 import { isUsableReport, type RouteReport } from '#daemon/observed-engine.ts';
+import { destinationOf } from '#oracle/forwarding.ts';
 import type { RightRoute, RightTables, Solution } from '#oracle/right-tables.ts';
 import { enumerate } from '#support/wording.ts';
 import type { InjectedRoute } from '#topology/fault-state.ts';
@@ -44,7 +45,7 @@ export class Judge {
     const route = tables.ribs.get(router)?.get(prefix);
     return (
       this.allows(router, prefix, route, right.get(prefix)) &&
-      kernelAgrees(this.network, router, route, tables.fibs.get(router)?.get(prefix))
+      this.kernelIsRight(router, prefix, route, tables.fibs.get(router)?.get(prefix))
     );
   }
 
@@ -55,7 +56,7 @@ export class Judge {
     for (const [prefix, route] of routes ?? [])
       if (
         !this.allows(router, prefix, route, right.get(prefix)) ||
-        !kernelAgrees(this.network, router, route, kernel?.get(prefix))
+        !this.kernelIsRight(router, prefix, route, kernel?.get(prefix))
       )
         wrong.add(prefix);
     for (const others of [kernel, right])
@@ -84,6 +85,26 @@ export class Judge {
     );
   }
 
+  private kernelIsRight(
+    router: string,
+    prefix: string,
+    route: RouteReport | undefined,
+    inKernel: readonly string[] | undefined,
+  ): boolean {
+    return (
+      kernelAgrees(this.network, router, route, inKernel) &&
+      !(inKernel?.length === 0 && !usable(route) && this.hidesRoute(router, prefix))
+    );
+  }
+
+  /** Whether a route that discards for this prefix would take packets from a shorter prefix that delivers them. */
+  private hidesRoute(router: string, prefix: string): boolean {
+    const right = this.right.get(router);
+    const delivers = ({ source, nextHops }: RightRoute): boolean => source === 'connected' || nextHops.length > 0;
+    const covering = destinationOf(prefix).covering.flatMap((each) => right?.get(each) ?? [])[0];
+    return covering !== undefined && delivers(covering);
+  }
+
   private isExternal(router: string): boolean {
     return indexOf(this.network).quirksOf(router).external !== undefined;
   }
@@ -104,7 +125,9 @@ export class Judge {
       return this.wrongPrefixes(tables, router).flatMap((prefix) => {
         const route = tables.ribs.get(router)?.get(prefix);
         if (this.allows(router, prefix, route, right.get(prefix)))
-          return kernelFailure(this.network, tables, router, prefix) ?? [];
+          return (
+            kernelFailure(this.network, tables, router, prefix) ?? strayDiscardFailure(this.network, router, prefix)
+          );
         const wanted = describeRightRoute(this.network, router, right.get(prefix), route?.tag);
         return routeFailure(this.network, router, prefix, wanted, route);
       });
@@ -130,6 +153,16 @@ export function routeFailure(
   const subject = `${router} to ${describePrefix(network, prefix)}`;
   return { ...mismatch(subject, wanted, describeRoute(network, route)), router, prefix };
 }
+
+const strayDiscardFailure = (network: Network, router: string, prefix: string): Failure => ({
+  ...mismatch(
+    `${router} to ${describePrefix(network, prefix)}`,
+    'no route',
+    'one that discards, inside a prefix that it should reach',
+  ),
+  router,
+  prefix,
+});
 
 export function kernelFailure(network: Network, tables: Tables, router: string, prefix: string): Failure | undefined {
   const route = tables.ribs.get(router)?.get(prefix);

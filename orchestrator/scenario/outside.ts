@@ -28,7 +28,7 @@ export const unconfirmedMetrics = (network: Network, tables: Tables, since: numb
         metric === null
           ? 'does not advertise it as reachable'
           : advertisedAt === null
-            ? 'advertises it differently on different links'
+            ? 'does not advertise it alike on all the links where it should'
             : 'has stopped advertising it';
       return { router, prefix, message: `${router} has a route to ${describePrefix(network, prefix)}, but ${what}` };
     });

@@ -87,6 +87,11 @@ async function readDaemonFile(path: string): Promise<DaemonFile> {
   const template = config === undefined || isAbsolute(config) ? config : join(dirname(path), config);
   if (daemonNames(DAEMONS).includes(name))
     source.report(['name'], { cause: `ripbed has a daemon ${quote(name)} already`, fix: 'Choose another name.' });
+  if (command.length === 1 && /^[^/\s]+\s/.test(command[0] ?? ''))
+    source.report(['command'], {
+      cause: 'this is one word, and no shell splits it',
+      fix: 'List its words, as in [python3, ripd.py].',
+    });
   if (template !== undefined && !existsSync(template))
     source.report(['config'], {
       cause: `there is no file ${printable(template)}`,

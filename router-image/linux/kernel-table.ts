@@ -5,28 +5,45 @@ export interface KernelRoute {
   /** The kernel's metric. Among routes to one prefix, the one with the lowest is used. */
   priority: number;
   nextHops: string[];
+  /** Its gateways and devices, as the kernel has them. They tell two routes of one priority apart. */
+  exits: string;
 }
+
+/** The next hop of a route that reaches no router: it has no gateway, or one that is not on its device's link. */
+export const NOBODY = '0.0.0.0';
 
 const ROUTE = /^(Deleted )?(blackhole |unreachable |prohibit )?(default|[\d.]+)(\/\d+)? (.*)/;
 
-/** Reads a line of `ip -oneline route`. Ignores routes to a device with no gateway, other tables and IPv6. */
-export function parseRouteLine(line: string): (KernelRoute & { deleted: boolean }) | undefined {
+/**
+ * Reads a line of `ip -oneline route`. Ignores connected routes, those for only one type of service, other tables and
+ * IPv6. `subnetsOf` gives the subnets of a device.
+ */
+export function parseRouteLine(
+  line: string,
+  subnetsOf: (device: string) => readonly string[],
+): (KernelRoute & { deleted: boolean }) | undefined {
   const [, deleted, discards, network, length = '/32', rest = ''] = ROUTE.exec(line) ?? [];
   // Device names are removed first, because a device may be called `table`.
   const details = rest.replaceAll(/\bdev \S+/g, '');
-  const nextHops = [...details.matchAll(/\bvia ([\d.]+)/g)].map(([, hop = '']) => hop).sort();
-  if (network === undefined || /\b(?:table|pref) /.test(details) || (!discards && nextHops.length === 0))
-    return undefined;
+  if (network === undefined || /\b(?:table|tos|pref) /.test(details)) return undefined;
+  const prefix = network === 'default' ? '0.0.0.0/0' : network + length;
+  const exits = discards ? [] : [...rest.matchAll(/(?:\bvia ([\d.]+) )?\bdev (\S+)/g)];
+  const isConnected = ([, hop, device = '']: RegExpExecArray): boolean =>
+    hop === undefined && (details.includes('proto kernel') || subnetsOf(device).includes(prefix));
+  if (exits.some(isConnected)) return undefined;
+  const nextHops = exits.map(([, hop, device = '']) =>
+    hop !== undefined && subnetsOf(device).some((subnet) => contains(toPrefix(subnet), address(hop))) ? hop : NOBODY,
+  );
   return {
     deleted: deleted !== undefined,
-    prefix: network === 'default' ? '0.0.0.0/0' : network + length,
+    prefix,
     priority: Number(/\bmetric (\d+)/.exec(details)?.[1] ?? 0),
-    nextHops,
+    nextHops: nextHops.sort(),
+    exits: exits.map(([text]) => text).join(),
   };
 }
 
-export const isSameRoute = (a: KernelRoute, b: KernelRoute): boolean =>
-  a.priority === b.priority && a.nextHops.join() === b.nextHops.join();
+const isSameRoute = (a: KernelRoute, b: KernelRoute): boolean => a.priority === b.priority && a.exits === b.exits;
 
 /** A copy of one node's FIB (the kernel's main table). Calls `onChange` when forwarding changes. */
 export class KernelTable {

@@ -16,6 +16,10 @@ export const commandLineOf = (pid: number): string[] => readIfExists(`/proc/${pi
 /** Stopped by a signal such as SIGSTOP. */
 export const isStopped = (pid: number): boolean => statusOf(pid)?.[0]?.toUpperCase() === 'T';
 
+/** How many are running or waiting for a core. */
+export const busyProcesses = (): number =>
+  processIds().filter((pid) => ['R', 'D'].includes(statusOf(pid)?.[0] ?? '')).length;
+
 /** Children, their children, and so on. */
 export function descendantsOf(ancestor: number): number[] {
   const parents = processIds().map((pid) => [pid, Number(statusOf(pid)?.[1])] as const);

@@ -16,6 +16,7 @@ export interface KernelListener {
 
 interface Watched {
   node: Netns;
+  subnetsOf: (device: string) => string[];
   table: KernelTable;
   downDevices: Set<string>;
   /** For each reading of the table that is under way: the prefixes that have had an event since it began. */
@@ -41,6 +42,7 @@ export class RouteMonitor {
   ) {
     this.watched = nodes.map((node) => ({
       node,
+      subnetsOf: (device) => listener.subnetsOf(node.name, device),
       table: new KernelTable((prefix, nextHops, time) => listener.onChange(node.name, prefix, nextHops, time)),
       downDevices: new Set(),
       newer: new Set(),
@@ -64,9 +66,24 @@ export class RouteMonitor {
 
   /** The copy of a node's table, and a way to make sure of it by listing the real one. */
   viewOf(node: Netns): KernelView {
+    const watched = this.watchedFor(node);
+    return { table: watched.table, reread: () => rereadTable(watched) };
+  }
+
+  /** Reads each node's FIB from the kernel, not from our copy. */
+  async readForwarding(nodes: readonly Netns[]): Promise<([string, string[]][] | Error)[]> {
+    return (await listRoutes(nodes.map((node) => this.watchedFor(node)))).map((routes) => {
+      if (routes instanceof Error) return routes;
+      const table = new KernelTable(ignore);
+      table.reconcile(routes, new Set(), 0);
+      return table.forwarding();
+    });
+  }
+
+  private watchedFor(node: Netns): Watched {
     const watched = this.watched.find((each) => each.node === node);
     if (!watched) throw new Error(`${node.name} is not monitored`);
-    return { table: watched.table, reread: () => rereadTable(watched) };
+    return watched;
   }
 
   private read(line: string): void {
@@ -74,7 +91,7 @@ export class RouteMonitor {
     const watched = this.watched[Number(id)];
     if (!watched) return;
     const time = fromWallClock(Date.parse(`${second}Z`) + Number(fraction) * 1000);
-    const route = parseRouteLine(text);
+    const route = parseRouteLine(text, watched.subnetsOf);
     if (route) {
       for (const prefixes of watched.newer) prefixes.add(route.prefix);
       watched.table.apply(route, time);
@@ -85,7 +102,7 @@ export class RouteMonitor {
     if (link.flags.includes('UP')) watched.downDevices.delete(link.name);
     else {
       const devices = [...watched.downDevices.add(link.name)];
-      const subnets = devices.flatMap((device) => this.listener.subnetsOf(watched.node.name, device));
+      const subnets = devices.flatMap(watched.subnetsOf);
       watched.table.removeRoutesVia(subnets, time);
     }
   }
@@ -100,26 +117,24 @@ export class RouteMonitor {
   }
 }
 
-async function rereadTable({ node, table, newer }: Watched): Promise<void> {
+async function rereadTable(watched: Watched): Promise<void> {
+  const { table, newer } = watched;
   const prefixes = new Set<string>();
   newer.add(prefixes);
-  const [routes] = await listRoutes([node]);
+  const [routes] = await listRoutes([watched]);
   if (Array.isArray(routes)) table.reconcile(routes, prefixes, monotonicNow());
   newer.delete(prefixes);
 }
 
-async function listRoutes(nodes: readonly Netns[]): Promise<(KernelRoute[] | Error)[]> {
-  return (await ipInEach(nodes, () => ['route show'])).map((listing) =>
-    listing instanceof Error ? listing : listing.split('\n').flatMap((line) => parseRouteLine(line) ?? []),
+async function listRoutes(watched: readonly Watched[]): Promise<(KernelRoute[] | Error)[]> {
+  const listings = await ipInEach(
+    watched.map(({ node }) => node),
+    () => ['route show'],
   );
-}
-
-/** Reads each node's FIB from the kernel, not from our copy. */
-export async function readForwarding(nodes: readonly Netns[]): Promise<([string, string[]][] | Error)[]> {
-  return (await listRoutes(nodes)).map((routes) => {
-    if (routes instanceof Error) return routes;
-    const table = new KernelTable(ignore);
-    table.reconcile(routes, new Set(), 0);
-    return table.forwarding();
+  return watched.map(({ subnetsOf }, at) => {
+    const listing = listings[at] ?? '';
+    return listing instanceof Error
+      ? listing
+      : listing.split('\n').flatMap((line) => parseRouteLine(line, subnetsOf) ?? []);
   });
 }

@@ -47,7 +47,8 @@ const sender = has('ports') ? await open(0) : has('source-address') ? await open
 function send(link, packet, to, port = 520) {
   if (has('speak') || (link.send === 'none' && !has('send-none'))) return;
   const broadcasts = link.send === 1 || (link.send === '1-compatible' && !has('send-compatible')) || has('multicast');
-  const room = has('entry-limit') ? 60 : link.auth && !has('password-entry-limit') ? 22 : 25;
+  // Small packets are allowed, and no check may take one for a whole update.
+  const room = has('entry-limit') ? 60 : has('password-entry-limit') ? 25 : 2;
   const entries = [...packet.entries];
   sender.setMulticastInterface(link.own);
   do {
@@ -130,7 +131,7 @@ function flawIn({ family, address, mask, metric }, length) {
 function learn(link, { entries }, sender) {
   for (const entry of entries) {
     const length = entry.mask === 0 && !has('no-mask') ? implied(link, entry.address) : Math.clz32(~entry.mask);
-    if (flawIn(entry, length)) {
+    if (flawIn(entry, length) || (entry.metric === 15 && has('count-to-infinity'))) {
       if (has('rest-of-response')) return;
       continue;
     }
@@ -186,6 +187,7 @@ function receive(bytes, from) {
       ? link.circuit?.receive(packet, () => startAgeing(link))
       : packet.command === 2 || has(packet.command === 1 ? 'request-not-a-route' : 'unknown-command');
   if (isUpdate && (from.port === 520 || has('wrong-port')) && !has('learn')) learn(link, packet, sender);
+  if (has('triggered-limit', 'triggered-rate')) trigger();
 }
 
 socket.on('message', receive);
@@ -203,12 +205,15 @@ for (const link of links) {
 }
 
 let quietUntil = 0;
-setInterval(() => {
-  age();
+function trigger() {
   if (changed.size === 0 || Date.now() < quietUntil) return;
   advertise(has('triggered-only-changes') ? [...routes.keys()] : changed, false);
   changed.clear();
-  quietUntil = has('triggered-rate') ? 0 : Date.now() + 1100;
+  quietUntil = has('triggered-limit') ? 0 : Date.now() + (has('triggered-rate') ? 200 : 1100);
+}
+setInterval(() => {
+  age();
+  trigger();
 }, 200);
 
 (function update() {

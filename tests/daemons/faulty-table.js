@@ -1,9 +1,11 @@
 // The routes of faulty-ripd.js.
 
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { has, toText } from './faulty-wire.js';
 
 const [TIMEOUT, GARBAGE] = ['TIMEOUT', 'GARBAGE'].map((name) => 1000 * process.env[`RIPBED_${name}`]);
+
+const ip = spawn('ip', ['-force', '-batch', '-'], { stdio: ['pipe', 'ignore', 'ignore'] });
 
 export const routes = new Map();
 export const changed = new Set();
@@ -20,14 +22,14 @@ function adopt(route) {
       ? old?.deleteAt
       : undefined;
   routes.set(keyOf(route), { ...route, deleteAt });
-  const kind = !old ? 'new-route' : isLost ? 'withdrawal' : 'new-metric';
+  const kind = !old ? 'new-route' : route.hasExpired ? 'timeout' : isLost ? 'withdrawal' : 'new-metric';
   if (!has(`triggered-${kind}`)) changed.add(keyOf(route));
   const prefix = `${toText(route.address)}/${route.length}`;
   const command = isLost
     ? ['delete', prefix, 'metric', '9']
     : ['replace', prefix, 'via', toText(route.nextHop), 'metric', '9'];
   const isInstalled = !isLost && old?.metric < 16 && old.nextHop === route.nextHop;
-  if (!isInstalled && !has('install') && !(isLost && has('withdrawal'))) spawnSync('ip', ['route', ...command]);
+  if (!isInstalled && !has('install') && !(isLost && has('withdrawal'))) ip.stdin.write(`route ${command.join(' ')}\n`);
   const alternative = isLost && !has('demand-alternative') && alternatives.get(keyOf(route));
   if (alternative && alternative.metric < 16 && !route.link.circuit) adopt(alternative);
 }
@@ -61,8 +63,8 @@ export function startAgeing(link) {
 
 export function age() {
   for (const [key, route] of routes) {
-    const hasExpired = route.metric < 16 && Date.now() > route.heardAt + TIMEOUT / (has('timeout') ? 4 : 1);
-    if (hasExpired) adopt({ ...route, metric: 16 });
+    const hasExpired = route.metric < 16 && Date.now() > route.heardAt + TIMEOUT / (has('timeout') ? 2 : 1);
+    if (hasExpired) adopt({ ...route, metric: 16, hasExpired });
     if ((hasExpired && has('timeout-poison')) || (Date.now() > route.deleteAt && !has('garbage-collected')))
       routes.delete(key);
   }

@@ -2,7 +2,7 @@
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+
 import { DOMParser } from '@xmldom/xmldom';
 import { execa } from 'execa';
 import { CHECKS } from '#conformance/checks/all.ts';
@@ -34,9 +34,8 @@ const wholeRuns = () =>
       '--pcap',
       `${out}/pcap`,
     ),
-    // One after another, since 134 programs that start at once take all of the machine.
-    sound: sleep(10_000).then(() => conform('tests/daemons/sound.yml')),
-    ours: sleep(20_000).then(() => conform('ripbed')),
+    sound: conform('tests/daemons/sound.yml'),
+    ours: conform('ripbed'),
   });
 
 const others = (run, wanted) =>
@@ -44,8 +43,8 @@ const others = (run, wanted) =>
 
 test('each check fails a daemon that has just its fault', async (t) => {
   const run = await wholeRuns().faulty;
-  t.deepEqual(others(run, 'fail'), [], run.stderr);
-  t.is(run.having('fail').length, CHECKS.length);
+  t.deepEqual(others(run, 'fail'), []);
+  t.is(run.having('fail').length, CHECKS.length, run.stderr);
   t.is(run.exitCode, 1);
   t.like(run.result, { daemon: 'faulty', ok: false });
   // No fault is found only because the daemon died, except those of dying.
@@ -57,8 +56,8 @@ test('each check fails a daemon that has just its fault', async (t) => {
 
 test('the same daemon without its faults passes every check, and so does ours', async (t) => {
   for (const run of [await wholeRuns().sound, await wholeRuns().ours]) {
-    t.deepEqual(others(run, 'pass'), [], run.stderr);
-    t.is(run.having('pass').length, CHECKS.length);
+    t.deepEqual(others(run, 'pass'), []);
+    t.is(run.having('pass').length, CHECKS.length, run.stderr);
     t.is(run.exitCode, 0);
   }
 });

@@ -105,6 +105,33 @@ test('a daemon that keeps its routes to itself does not pass, even where no neig
   t.regex(result.steps[0].failures[1].message, /^a has a route to .*, but does not advertise it as reachable/);
 });
 
+for (const [fault, from, to, message] of [
+  [
+    'is silent on one link',
+    'if via and interface == name',
+    'if via and name in (interface, "eth2")',
+    /but does not advertise it alike/,
+  ],
+  [
+    'uses the wrong device',
+    '"via", via, "metric"',
+    '"via", via, "dev", "eth1" if interface == "eth0" else "eth0", "onlink", "metric"',
+    /found via nobody/,
+  ],
+  [
+    'discards part of a prefix',
+    'next_update = next_check',
+    'ip("route", "add", "blackhole", "10.0.0.128/25"); next_update = next_check',
+    /found one that discards/,
+  ],
+]) {
+  test(`a daemon that ${fault} does not pass`, async (t) => {
+    const mesh =
+      'routers: [a, b, c, d]\nlinks: [a -- b, a -- c, a -- d, b -- c, b -- d, c -- d]\nscenario: [converge: 150s]';
+    t.regex((await run(mesh, mutant(from, to))).all, message);
+  });
+}
+
 test('the message says whether a daemon died, never spoke or installs nothing', async (t) => {
   const cases = [
     [

@@ -23,6 +23,7 @@ test('a bad daemon file gets its cause and a fix', async (t) => {
     [PAIR, /is a topology, and not a daemon file/],
     ['name: x', /"command" is missing/],
     ['name: x\ncommand: python3 ripd.py', /no shell runs "command".*List its words/s],
+    ['name: x\ncommand: [python3 ripd.py]', /no shell splits it/],
     ['name: x\ncommand: []', /too few items/],
     ['name: x\ncommand: [ripd, {{config}}]', /mine.yml:2/],
     ['name: frr\ncommand: [ripd]', /has a daemon "frr" already/],

@@ -6,13 +6,13 @@ import {
   catchUp,
   describeRoute,
   establish,
-  ignores,
   keeps,
   learns,
   network,
-  poisons,
+  neverUsed,
   ROUTE,
   WARM_UP,
+  withdraws,
 } from '../expectations.ts';
 import { Finding } from '../finding.ts';
 import { entry, INFINITY } from '../packet.ts';
@@ -60,7 +60,8 @@ export const CHOICE: Check[] = [
     rule: 'It does not use a route whose metric comes to 16.',
     async run(bench) {
       await bench.a.send([entry(ROUTE, 15), entry(network(2), INFINITY)]);
-      await ignores(bench, ROUTE, network(2));
+      await catchUp(bench);
+      neverUsed(bench, [ROUTE, network(2)], { mayPoison: true });
     },
   },
   {
@@ -139,10 +140,18 @@ export const CHOICE: Check[] = [
     rule: 'On metric 16 from the next hop, it stops using the route and advertises it as unreachable.',
     async run(bench) {
       await establish(bench, 3);
-      await poisons(bench, ROUTE, (await bench.a.offer(ROUTE, INFINITY)).time);
-      await bench.expect(`${ROUTE} to leave the kernel`, () => bench.transcript.nextHops(ROUTE).length === 0, {
-        came: () => describeRoute(bench, ROUTE),
-      });
+      await withdraws(bench, ROUTE, (await bench.a.offer(ROUTE, INFINITY)).time);
+    },
+  },
+  {
+    id: 'count-to-infinity',
+    rfc: 2453,
+    section: '3.9.2',
+    level: 'MUST',
+    rule: 'Metric 15 from the next hop comes to 16, and so withdraws the route too.',
+    async run(bench) {
+      await establish(bench, 3);
+      await withdraws(bench, ROUTE, (await bench.a.offer(ROUTE, 15)).time);
     },
   },
   {

@@ -3,10 +3,20 @@
 import { formatSeconds } from '#support/wording.ts';
 import type { Bench } from '../bench.ts';
 import { type Check, SHORT_LIVED } from '../check.ts';
-import { describeRoute, establish, expires, hasRoute, lasts, learns, poisons, ROUTE } from '../expectations.ts';
+import {
+  describeRoute,
+  establish,
+  expires,
+  hasRoute,
+  lasts,
+  learns,
+  poisons,
+  ROUTE,
+  withdraws,
+} from '../expectations.ts';
 import { Finding } from '../finding.ts';
 import { INFINITY } from '../packet.ts';
-import type { Packet } from '../transcript.ts';
+import { type Packet, type Update, UPDATE_OVER } from '../transcript.ts';
 
 /** Gives the daemon a route and withdraws it. Returns the time of that. */
 async function startDeletion(bench: Bench): Promise<number> {
@@ -19,13 +29,13 @@ async function startDeletion(bench: Bench): Promise<number> {
 async function isDeleted(bench: Bench, withdrawnAt: number, meanwhile: () => Promise<unknown>): Promise<void> {
   const { garbage, update } = bench.plan.timers;
   const due = withdrawnAt + garbage + bench.tolerance;
-  const late = (): Packet | undefined => bench.transcript.fullUpdates(due)[0];
-  const packet = await bench.repeating(meanwhile, update, late, due + bench.patience - bench.now());
-  if (!packet) throw new Finding('a regular update', 'none came', 'update-period');
-  if (!bench.transcript.entryFor(ROUTE, packet)) return;
+  const late = (): Update | undefined => bench.transcript.fullUpdates(due)[0];
+  const found = await bench.repeating(meanwhile, update, late, due + bench.patience - bench.now());
+  if (!found) throw new Finding('a regular update', 'none came', 'update-period');
+  if (!bench.transcript.entryIn(ROUTE, found.packets)) return;
   throw new Finding(
     `${ROUTE} to be deleted after ${formatSeconds(garbage)}`,
-    `it was still advertised after ${formatSeconds(packet.time - withdrawnAt)}`,
+    `it was still advertised after ${formatSeconds(found.time - withdrawnAt)}`,
   );
 }
 
@@ -79,12 +89,12 @@ export const EXPIRY: Check[] = [
     rfc: 2453,
     section: '3.8',
     level: 'MUST',
-    rule: 'A route that has timed out is advertised with metric 16.',
+    rule: 'A route that has timed out is no longer used, and is advertised with metric 16.',
     timers: SHORT_LIVED,
     async run(bench) {
       const start = await establish(bench, 3);
       await expires(bench, ROUTE, 'right', start, 'timeout');
-      await poisons(bench, ROUTE, start);
+      await withdraws(bench, ROUTE, start);
     },
   },
   {
@@ -97,15 +107,16 @@ export const EXPIRY: Check[] = [
     async run(bench) {
       const { transcript, plan } = bench;
       const withdrawnAt = await startDeletion(bench);
-      const [since, end] = [bench.now(), withdrawnAt + plan.timers.garbage - bench.tolerance];
-      await bench.sleep(end - since);
-      const updates = transcript.fullUpdates(withdrawnAt + 1000).filter(({ time }) => time < end);
-      bench.inspect(
+      const end = withdrawnAt + plan.timers.garbage - bench.tolerance;
+      const lacking = (): Update | undefined =>
+        transcript
+          .fullUpdates(withdrawnAt + 1000)
+          .find(({ time, packets }) => time < end && transcript.entryIn(ROUTE, packets)?.metric !== INFINITY);
+      const update = await bench.until(lacking, end + UPDATE_OVER - bench.now());
+      if (!update) return;
+      throw new Finding(
         `${ROUTE} with metric 16 for ${formatSeconds(plan.timers.garbage)}`,
-        updates,
-        (each) =>
-          transcript.entryFor(ROUTE, each)?.metric !== INFINITY &&
-          `came ${formatSeconds(each.time - withdrawnAt)} after the withdrawal`,
+        `an update lacked that after ${formatSeconds(update.time - withdrawnAt)}`,
       );
     },
   },

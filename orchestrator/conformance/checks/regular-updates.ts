@@ -5,6 +5,7 @@ import type { Bench } from '../bench.ts';
 import type { Check } from '../check.ts';
 import { firstUpdates } from '../expectations.ts';
 import { Finding } from '../finding.ts';
+import type { Update } from '../transcript.ts';
 import { offerMany } from './basics.ts';
 
 /** Gaps that differ by less than this may differ only because the machine is busy. */
@@ -23,11 +24,15 @@ class Rhythm {
 
   static async pickUp(bench: Bench): Promise<Rhythm> {
     const [first] = await firstUpdates(bench);
-    await bench.expect(`an update with ${bench.a.segment.subnet}`, () => bench.transcript.fullUpdates()[0], {
-      coveredBy: 'connected-networks',
-    });
+    await bench.expect(
+      `an update with ${bench.a.segment.subnet}`,
+      () => bench.transcript.advertised(bench.a.segment.subnet, 'right')[0],
+      {
+        coveredBy: 'connected-networks',
+      },
+    );
     // At first it also sends triggered updates.
-    const rhythm = new Rhythm(bench, (first?.time ?? 0) + 6000);
+    const rhythm = new Rhythm(bench, Math.max((first?.time ?? 0) + 6000, bench.now()));
     await rhythm.next(false);
     return rhythm;
   }
@@ -37,7 +42,7 @@ class Rhythm {
     const limit = bench.patience + Math.max(0, last - bench.now());
     const { time } = await bench.expect(
       'the next regular update',
-      () => bench.transcript.fullUpdates(last + NOISE)[0],
+      () => bench.transcript.advertised(bench.a.segment.subnet, 'right', last + NOISE)[0],
       { limit, coveredBy: 'update-period' },
     );
     if (isMeasured) this.gaps.push(time - last);
@@ -96,11 +101,19 @@ export const REGULAR_UPDATES: Check[] = [
     async run(bench) {
       const routes = await offerMany(bench, 'entry-limit');
       const since = bench.now() + NOISE;
-      const missing = (): string[] =>
-        routes.filter((each) => bench.transcript.advertised(each, 'right', since).length === 0);
-      await bench.expect('every route to be advertised again', () => missing().length === 0, {
-        came: () => `${enumerate(missing(), 'and', 2)} did not come`,
+      const updates = (): Update[] => bench.transcript.fullUpdates(since);
+      await bench.expect('two regular updates', () => updates()[1], {
+        limit: 2 * bench.patience,
+        coveredBy: 'update-period',
       });
+      for (const { packets } of updates()) {
+        const missing = routes.filter((each) => !bench.transcript.entryIn(each, packets));
+        if (missing.length > 0)
+          throw new Finding(
+            `all ${routes.length} routes in each regular update`,
+            `one lacked ${enumerate(missing, 'and', 2)}`,
+          );
+      }
     },
   },
   {

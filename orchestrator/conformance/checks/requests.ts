@@ -4,7 +4,7 @@ import { enumerate } from '#support/wording.ts';
 import { type Bench, TRIGGER_TIME } from '../bench.ts';
 import type { Check } from '../check.ts';
 import { describePacket } from '../describe.ts';
-import { catchUp, firstUpdates, ignores, ROUTE, WARM_UP } from '../expectations.ts';
+import { catchUp, firstUpdates, GRACE, neverUsed, ROUTE, WARM_UP } from '../expectations.ts';
 import { QUERY_PORT } from '../neighbour.ts';
 import { asksForWholeTable, COMMAND, entry, INFINITY, isResponse, PORT, WHOLE_TABLE } from '../packet.ts';
 import type { Packet } from '../transcript.ts';
@@ -18,6 +18,7 @@ const answersTo = ({ transcript }: Bench, { side, time, source, sourcePort }: Pa
 export async function answered(bench: Bench, request: Packet, coveredBy?: string): Promise<Packet[]> {
   const wanted = `a response to ${request.source} port ${request.sourcePort}`;
   await bench.expect(wanted, () => answersTo(bench, request)[0], { limit: 2 * TRIGGER_TIME, coveredBy });
+  await bench.sleep(GRACE);
   return answersTo(bench, request);
 }
 
@@ -30,8 +31,8 @@ export async function lateAnswers(bench: Bench, request: Packet): Promise<Packet
 
 async function sendsWholeTable(bench: Bench, port: number): Promise<void> {
   const answers = await answered(bench, await bench.c.request([WHOLE_TABLE], { port }));
-  const lacks = (packet: Packet): boolean => bench.transcript.entryFor(WARM_UP, packet)?.metric !== 2;
-  if (answers.every(lacks)) bench.inspect(`an answer with ${WARM_UP} at metric 2`, answers, () => true);
+  if (bench.transcript.entryIn(WARM_UP, answers)?.metric !== 2)
+    bench.inspect(`an answer with ${WARM_UP} at metric 2`, answers, () => true);
 }
 
 async function looksUp(
@@ -41,13 +42,11 @@ async function looksUp(
   coveredBy?: string,
 ): Promise<void> {
   const wanted = enumerate([...metrics].map(([prefix, metric]) => `${prefix} at metric ${metric}`));
-  bench.inspect(
-    `an answer with just ${wanted}`,
-    await answered(bench, request, coveredBy),
-    (answer) =>
-      answer.message.entries.length !== metrics.size ||
-      [...metrics].some(([prefix, metric]) => bench.transcript.entryFor(prefix, answer)?.metric !== metric),
-  );
+  const answers = await answered(bench, request, coveredBy);
+  const isRight =
+    answers.flatMap(({ message }) => message.entries).length === metrics.size &&
+    [...metrics].every(([prefix, metric]) => bench.transcript.entryIn(prefix, answers)?.metric === metric);
+  bench.inspect(`an answer with just ${wanted}`, answers, () => !isRight);
 }
 
 export const REQUESTS: Check[] = [
@@ -152,7 +151,8 @@ export const REQUESTS: Check[] = [
     rule: 'It learns nothing from the entries of a request.',
     async run(bench) {
       await bench.a.request([entry(ROUTE, 1)]);
-      await ignores(bench, ROUTE);
+      await catchUp(bench);
+      neverUsed(bench, [ROUTE], { mayPoison: true });
     },
   },
 ];

@@ -1,23 +1,34 @@
-// RFC 2453 §3.10.1.
+// RFC 2453 §3.10.1. §3.9.2 has every change trigger an update, but §3.4.4 requires that only of a deletion.
 
 import { formatSeconds } from '#support/wording.ts';
 import { type Bench, TRIGGER_TIME } from '../bench.ts';
 import { type Check, SLOW_UPDATES } from '../check.ts';
-import { learns, network, ROUTE, WARM_UP } from '../expectations.ts';
+import { catchUp, describeRoute, learns, network, ROUTE, WARM_UP } from '../expectations.ts';
 import { Finding, NotApplicable } from '../finding.ts';
 import { entry, INFINITY } from '../packet.ts';
-import type { Packet } from '../transcript.ts';
+import { type Packet, UPDATE_OVER } from '../transcript.ts';
 
 const ROUTES = [network(1), network(2)];
+const FLOOD = 100;
 const BURST = { duration: 8000, interval: 100 };
+
+function needsRareUpdates({ plan }: Bench): void {
+  if (plan.timers.update < 2.5 * TRIGGER_TIME)
+    throw new NotApplicable('its regular updates are too frequent to tell triggered ones from them');
+}
+
+/** Sends the next of a series of offers that each change the route, and of which every other withdraws it. */
+function flapping({ a }: Bench): () => Promise<Packet> {
+  let offers = 0;
+  return () => a.offer(ROUTE, offers++ % 2 === 0 ? 1 : INFINITY, { isAside: true });
+}
 
 /**
  * Offers two changes, one after the other, and returns the updates that told of them. A regular update can stand in for
  * the first by chance, but then not for the second.
  */
 async function triggers(bench: Bench, metric: number, coveredBy?: string): Promise<Packet[]> {
-  if (bench.plan.timers.update < 1.5 * TRIGGER_TIME)
-    throw new NotApplicable('its regular updates are too frequent to tell triggered ones from them');
+  needsRareUpdates(bench);
   const wanted = Math.min(metric + 1, INFINITY);
   const updates: Packet[] = [];
   for (const prefix of ROUTES) {
@@ -47,7 +58,7 @@ export const TRIGGERED_UPDATES: Check[] = [
     id: 'triggered-new-route',
     rfc: 2453,
     section: '3.9.2',
-    level: 'MUST',
+    level: 'SHOULD',
     rule: 'A new route triggers an update.',
     timers: SLOW_UPDATES,
     async run(bench) {
@@ -58,7 +69,7 @@ export const TRIGGERED_UPDATES: Check[] = [
     id: 'triggered-new-metric',
     rfc: 2453,
     section: '3.9.2',
-    level: 'MUST',
+    level: 'SHOULD',
     rule: 'A change of metric triggers an update.',
     timers: SLOW_UPDATES,
     run: changesTo(3),
@@ -73,6 +84,41 @@ export const TRIGGERED_UPDATES: Check[] = [
     run: changesTo(INFINITY),
   },
   {
+    id: 'triggered-timeout',
+    rfc: 2453,
+    section: '3.8',
+    level: 'MUST',
+    rule: 'A timeout triggers an update.',
+    timers: { ...SLOW_UPDATES, timeout: 35 },
+    async run(bench) {
+      bench.needsKernel();
+      needsRareUpdates(bench);
+      const offers: [string, number][] = [];
+      for (const prefix of ROUTES) {
+        // So far apart that one regular update cannot stand in for both.
+        if (offers.length > 0) await bench.sleep(TRIGGER_TIME + 1000);
+        offers.push([prefix, (await bench.a.offer(prefix, 3)).time]);
+      }
+      const { timeout } = bench.plan.timers;
+      for (const [prefix, time] of offers) {
+        const left = (): number | undefined =>
+          bench.transcript.kernelChanges(prefix).find(({ nextHops }) => nextHops.length === 0)?.time;
+        const lostAt = await bench.expect(`${prefix} to time out`, left, {
+          limit: time + timeout + bench.tolerance - bench.now(),
+          came: () => describeRoute(bench, prefix),
+          coveredBy: 'timeout-poison',
+        });
+        const poison = (): unknown =>
+          bench.transcript
+            .advertised(prefix, 'right')
+            .find((each) => each.metric === INFINITY && each.time < lostAt + TRIGGER_TIME);
+        await bench.expect(`a triggered update with ${prefix} at metric 16, after its timeout,`, poison, {
+          limit: TRIGGER_TIME,
+        });
+      }
+    },
+  },
+  {
     id: 'triggered-only-changes',
     rfc: 2453,
     section: '3.10.1',
@@ -81,9 +127,27 @@ export const TRIGGERED_UPDATES: Check[] = [
     timers: SLOW_UPDATES,
     async run(bench) {
       const updates = await triggers(bench, 3, 'triggered-new-route');
-      const isComplete = (packet: Packet): boolean =>
-        [WARM_UP, bench.a.segment.subnet].every((each) => bench.transcript.entryFor(each, packet));
-      if (updates.every(isComplete)) bench.inspect('only the new route', updates.slice(-1), () => true);
+      await bench.sleep(UPDATE_OVER);
+      const full = bench.transcript
+        .fullUpdates()
+        .flatMap(({ packets }) => (bench.transcript.entryIn(WARM_UP, packets) ? packets : []));
+      if (updates.every((each) => full.includes(each)))
+        throw new Finding('only the new route', 'it sent its whole table for each');
+    },
+  },
+  {
+    id: 'triggered-limit',
+    rfc: 2453,
+    section: '3.4.4',
+    level: 'MUST',
+    rule: 'It limits the rate of its triggered updates in some way.',
+    timers: SLOW_UPDATES,
+    async run(bench) {
+      await Promise.all(Array.from({ length: FLOOD }, flapping(bench)));
+      bench.sent.push(`${FLOOD} changes of ${ROUTE} at once`);
+      await catchUp(bench);
+      const { length } = bench.transcript.advertised(ROUTE, 'right');
+      if (length > 0.8 * FLOOD) throw new Finding('far fewer updates than changes', `it sent ${length}`);
     },
   },
   {
@@ -94,12 +158,8 @@ export const TRIGGERED_UPDATES: Check[] = [
     rule: 'Its triggered updates are at least a second apart.',
     timers: SLOW_UPDATES,
     async run(bench) {
-      // While all the other daemons start, one that has no limit might be too slow to show it.
-      await bench.sleep(2 * TRIGGER_TIME);
-      let metric = 1;
-      const change = (): Promise<Packet> => bench.a.offer(ROUTE, (metric = (metric % 10) + 1), { isAside: true });
       const start = bench.now();
-      await bench.repeating(change, BURST.interval, () => false, BURST.duration);
+      await bench.repeating(flapping(bench), BURST.interval, () => false, BURST.duration);
       bench.sent.push(`a new metric for ${ROUTE} every ${BURST.interval}ms`);
       const updates = bench.transcript
         .advertised(ROUTE, 'right', start)

@@ -15,7 +15,7 @@ type Advertisement = Pick<WireRoute, 'metric' | 'tag'> & { time: number };
 export interface Testimony {
   metric: number | null;
   tag: number | null;
-  /** When its witnesses last heard that metric; null while they have not, or disagree. Unset if none is due to. */
+  /** Since when all its witnesses have heard that metric; null while one has not. Unset if none is due to. */
   advertisedAt?: number | null;
 }
 
@@ -45,27 +45,38 @@ export class AdvertisedRoutes {
       if (metric < POISONED && !witnesses.some(({ address }) => address === own)) said?.delete(own);
   }
 
-  /** Only what was said since `oldest` counts, except on a demand circuit, where nothing is repeated. */
-  testimony(prefix: string, speakers: readonly Speaker[], nextHops: readonly string[], oldest: number): Testimony {
-    const witnesses = this.witnesses(prefix, speakers, nextHops);
-    const heard = witnesses
-      .flatMap(({ address, policy, settings }) => {
-        const said = this.latest.get(prefix)?.get(address);
-        if (!said || said.metric === POISONED || (said.time < oldest && !settings['demand-circuit'])) return [];
-        return { ...said, metric: said.metric - policy.offsetOut(toPrefix(prefix)) };
-      })
-      .sort((a, b) => a.time - b.time);
-    const metric = heard[0]?.metric ?? null;
-    const tag = heard.find((each) => each.tag !== null)?.tag ?? null;
-    // An idle demand circuit repeats nothing. An offset can make a usable route unreachable on the wire, as can IOS's count.
-    const isDue = witnesses.some(
-      ({ policy, settings }) =>
-        !settings['demand-circuit'] &&
-        (metric !== null || policy.maxMetric + policy.offsetOut(toPrefix(prefix)) < policy.infinity),
-    );
-    if (!isDue) return { metric, tag };
-    const agree = heard.every((each) => each.metric === metric && (each.tag ?? tag) === tag);
-    return { metric, tag, advertisedAt: agree ? (heard.at(-1)?.time ?? null) : null };
+  /**
+   * Only what was said since `oldest` counts, except on a demand circuit, where nothing is repeated. `offeredOn` gives
+   * the metric that the router could have through a link.
+   */
+  testimony(
+    prefix: string,
+    speakers: readonly Speaker[],
+    nextHops: readonly string[],
+    { oldest, offeredOn }: { oldest: number; offeredOn: (speaker: Speaker) => number },
+  ): Testimony {
+    const witnesses = this.witnesses(prefix, speakers, nextHops).map((speaker) => {
+      const last = this.latest.get(prefix)?.get(speaker.address);
+      const repeats = !speaker.settings['demand-circuit'];
+      const offset = speaker.policy.offsetOut(toPrefix(prefix));
+      const counts = last && last.metric !== POISONED && (last.time >= oldest || !repeats);
+      return { speaker, repeats, offset, said: counts ? { ...last, metric: last.metric - offset } : undefined };
+    });
+    const all = witnesses.flatMap(({ said }) => said ?? []).sort((a, b) => a.time - b.time);
+    const metric = all[0]?.metric ?? null;
+    const tag = all.find((each) => each.tag !== null)?.tag ?? null;
+    const due = witnesses.filter(({ speaker, repeats, offset, said }) => {
+      const { policy, link } = speaker;
+      // An offset can make a usable route unreachable on the wire, as can IOS's way of counting.
+      const fits = (metric ?? policy.maxMetric) + offset < policy.infinity;
+      // Split horizon may also cover an equal path that the daemon keeps out of the kernel.
+      const mayBeEqual = offeredOn(speaker) <= (metric ?? Math.min(POISONED, ...speakers.map(offeredOn)));
+      return repeats && (said ?? (fits && link.ends.length > 1 && !mayBeEqual));
+    });
+    if (due.length === 0) return { metric, tag };
+    const isUnanimous =
+      due.every(({ said }) => said) && all.every((each) => each.metric === metric && (each.tag ?? tag) === tag);
+    return { metric, tag, advertisedAt: isUnanimous ? Math.min(...due.map(({ said }) => said?.time ?? 0)) : null };
   }
 
   /** When it last called this prefix unreachable, on any link but these. */

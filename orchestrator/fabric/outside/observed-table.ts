@@ -7,7 +7,7 @@ import type { RouteReport } from '#daemon/observed-engine.ts';
 import { localTable } from '#daemons/local-routes.ts';
 import type { LearnedRoute } from '#daemons/peer.ts';
 import { monotonicNow } from '#linux/clock.ts';
-import { isSameRoute, type KernelRoute } from '#linux/kernel-table.ts';
+import type { KernelRoute } from '#linux/kernel-table.ts';
 import { isNeighbour, type Speaker } from '#oracle/neighbourhood.ts';
 import { isSameData } from '#support/collections.ts';
 import { hasCarrier, indexOf } from '#topology/network.ts';
@@ -27,7 +27,7 @@ const REPEATS_WITHIN = 1.5;
 interface Surroundings {
   key: string;
   local: Map<string, RouteReport>;
-  statics: Map<string, KernelRoute>;
+  statics: Map<string, Omit<KernelRoute, 'exits'>>;
   infinity: number;
   /** In real milliseconds. */
   repeatTime: number;
@@ -171,7 +171,7 @@ export class ObservedTable {
   private usableRoute(prefix: string, time: number): RouteReport | undefined {
     const { local, statics, timeout } = this.surroundings;
     const [own, fixed, best] = [local.get(prefix), statics.get(prefix), this.launch.kernel.table.bestTo(prefix)];
-    if (best && fixed && isSameRoute(best, fixed))
+    if (best && best.priority === fixed?.priority && isSameData(best.nextHops, fixed.nextHops))
       return own && this.metrics !== 'heard' ? { ...own, ...UNKNOWN } : own;
     const index = indexOf(this.launch.fabric.network);
     // Only a route of the kernel's metric 0 can displace a connected one. One through the router itself does the same job.
@@ -235,7 +235,9 @@ export class ObservedTable {
 
   private testimony({ prefix, nextHops }: RouteReport): Testimony {
     const hops = nextHops.map(({ address }) => address);
-    return this.advertised.testimony(prefix, this.speakers, hops, monotonicNow() - 2 * this.surroundings.repeatTime);
+    const oldest = monotonicNow() - 2 * this.surroundings.repeatTime;
+    const offeredOn = (speaker: Speaker): number => this.heard.best(prefix, [speaker], oldest)?.metric ?? Infinity;
+    return this.advertised.testimony(prefix, this.speakers, hops, { oldest, offeredOn });
   }
 
   private publish(prefix: string, route: RouteReport | undefined, time: number): void {
