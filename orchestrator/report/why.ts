@@ -29,8 +29,7 @@ export function whyLines(network: Network, explanation: Explanation): WhyLine[] 
   const target = describePrefix(network, prefix);
   const isHost = !indexOf(network).routers.has(node);
   const instead =
-    fallback &&
-    `Packets follow its route to ${fallback.prefix}: ${describeRightRoute(network, node, fallback.route)}.`;
+    fallback && `Packets follow its route to ${fallback.prefix}: ${describeRightRoute(network, node, fallback.route)}.`;
   return [
     heading(
       route
