@@ -2,7 +2,7 @@
 
 import { DAEMONS } from '#daemons/catalogue.ts';
 import { InputError } from '#support/errors.ts';
-import { parseTopology, readTopologyText } from '#topology/load.ts';
+import { type Overrides, parseTopology, readTopologyText } from '#topology/load.ts';
 import type { Network } from '#topology/model.ts';
 import { programOf } from '#topology/network.ts';
 import { parseOverrides } from '#topology/overrides.ts';
@@ -30,22 +30,20 @@ export async function loadTopologyText(
   options: LoadOptions,
 ): Promise<Topology> {
   const daemons = await daemonsFor(options);
-  const topology = readTopology(await text(), file, options, daemons);
+  const overrides = overridesFrom(options, daemons);
+  const topology = parseTopology(await text(), file, daemons.catalogue, overrides);
   await checkTemplates(topology.network);
   return topology;
 }
 
 /** `daemons` are those of `daemonsFor`, if the options name a daemon file. */
-export const readTopology = (
-  text: string,
-  file: string,
-  { set = [], daemon }: LoadOptions = {},
-  { catalogue, nameOf }: Daemons = BUILT_IN,
-): Topology =>
-  parseTopology(text, file, catalogue, {
-    rip: parseOverrides(listOfText(set, 'set takes a list of assignments', "Write set: ['rip.profile=fast'].")),
-    daemon: daemon === undefined ? undefined : nameOf(daemon),
-  });
+export const readTopology = (text: string, file: string, options: LoadOptions = {}, daemons = BUILT_IN): Topology =>
+  parseTopology(text, file, daemons.catalogue, overridesFrom(options, daemons));
+
+const overridesFrom = ({ set = [], daemon }: LoadOptions, { nameOf }: Daemons): Overrides => ({
+  rip: parseOverrides(listOfText(set, 'set takes a list of assignments', "Write set: ['rip.profile=fast'].")),
+  daemon: daemon === undefined ? undefined : nameOf(daemon),
+});
 
 /** Reads the daemon files that the options name, and any among `others`. */
 export function daemonsFor({ daemon, define = [] }: LoadOptions, others: readonly string[] = []): Promise<Daemons> {

@@ -35,6 +35,7 @@ const SOURCES = [
   'bin',
   'docs',
   'orchestrator',
+  'daemons',
   'router-image',
   'scripts',
   'topologies',

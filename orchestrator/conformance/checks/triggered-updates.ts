@@ -1,6 +1,5 @@
 // RFC 2453 §3.10.1. §3.9.2 has every change trigger an update, but §3.4.4 requires that only of a deletion.
 
-import { formatSeconds } from '#support/wording.ts';
 import { type Bench, TRIGGER_TIME } from '../bench.ts';
 import { type Check, SLOW_UPDATES } from '../check.ts';
 import { catchUp, describeRoute, learns, network, ROUTE, WARM_UP } from '../expectations.ts';
@@ -10,7 +9,9 @@ import { type Packet, UPDATE_OVER } from '../transcript.ts';
 
 const ROUTES = [network(1), network(2)];
 const FLOOD = 100;
-const BURST = { duration: 8000, interval: 100 };
+const BURST = { changes: 80, interval: 100 };
+/** A second, less what a busy machine may take from it. */
+const TOO_SOON = 700;
 
 function needsRareUpdates({ plan }: Bench): void {
   if (plan.timers.update < 2.5 * TRIGGER_TIME)
@@ -158,16 +159,20 @@ export const TRIGGERED_UPDATES: Check[] = [
     rule: 'Its triggered updates are at least a second apart.',
     timers: SLOW_UPDATES,
     async run(bench) {
-      const start = bench.now();
-      await bench.repeating(flapping(bench), BURST.interval, () => false, BURST.duration);
-      bench.sent.push(`a new metric for ${ROUTE} every ${BURST.interval}ms`);
-      const updates = bench.transcript
-        .advertised(ROUTE, 'right', start)
-        .filter(({ time }) => time < start + BURST.duration);
-      // One at each end of the burst, and the regular ones.
-      const most = BURST.duration / 1000 + 1 + Math.ceil(BURST.duration / bench.plan.timers.update);
-      if (updates.length > most)
-        throw new Finding(`${most} updates at most in ${formatSeconds(BURST.duration)}`, `it sent ${updates.length}`);
+      const change = flapping(bench);
+      // On a busy machine the changes themselves may come too slowly, and those do not count.
+      for (let [quick, last] = [0, 0]; quick < BURST.changes;) {
+        const { time } = await change();
+        if (time - last < TOO_SOON / 2) quick++;
+        last = time;
+        await bench.sleep(BURST.interval);
+      }
+      bench.sent.push(`a change of ${ROUTE} every ${BURST.interval}ms`);
+      const times = bench.transcript.advertised(ROUTE, 'right').map(({ time }) => time);
+      const early = times.filter((time, at) => time - (times[at - 1] ?? -Infinity) < TOO_SOON).length;
+      // A regular update may come just after one triggered update, and just before the next.
+      if (early > 2 * (1 + Math.ceil(((times.at(-1) ?? 0) - (times[0] ?? 0)) / bench.plan.timers.update)))
+        throw new Finding('a second or more between updates', `${early} of its ${times.length} updates came sooner`);
     },
   },
 ];

@@ -3,7 +3,7 @@
 # folder of its sockets.
 # Usage: frr.sh RUNTIME FOLDERS, where FOLDERS are searched for the daemons after PATH. It needs shadow-folder.sh.
 runtime=$1
-cd "$(dirname "$0")" || exit 1
+cd "${0%/*}" || exit 1
 program=$(PATH=$PATH:$2 && command -v ripd) || { echo 'frr: there is no ripd' >&2; exit 1; }
 home=${program%/*}
 
