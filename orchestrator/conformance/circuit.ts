@@ -2,11 +2,15 @@
 
 import { ignore } from '#support/errors.ts';
 import { type Bench, START_TIME } from './bench.ts';
+import { Finding } from './finding.ts';
 import type { Deviation } from './neighbour.ts';
 import { COMMAND, type Entry, type UpdateHeader, WHOLE_TABLE } from './packet.ts';
 import type { Packet } from './transcript.ts';
 
 const REQUEST_HEADER = { version: 1, flush: 0, sequence: 0 };
+
+/** As RFC 2091 §4.1 has it. */
+const REQUEST_INTERVAL = 5000;
 
 export class Circuit {
   /** Whether it acknowledges each Update Response, and answers each Update Request. */
@@ -47,13 +51,13 @@ export class Circuit {
   async open(): Promise<void> {
     const { bench } = this;
     await this.start();
-    // Cisco sends this entry, which the RFC does not have, and some daemons insist on it.
-    const { time } = await this.request([WHOLE_TABLE], { isAside: true });
     await this.respond([], { flush: 1 }, { isAside: true });
-    const { subnet } = bench.plan.segments.left;
-    await bench.expect('its table in an Update Response', () => bench.transcript.advertised(subnet, 'right', time)[0], {
-      coveredBy: 'demand-answer',
-    });
+    const since = bench.now();
+    // Cisco sends this entry, which the RFC does not have, and some daemons insist on it.
+    const request = (): Promise<Packet> => this.request([WHOLE_TABLE], { isAside: true });
+    const table = (): unknown => bench.transcript.advertised(bench.plan.segments.left.subnet, 'right', since)[0];
+    if (!(await bench.repeating(request, REQUEST_INTERVAL, table, START_TIME)))
+      throw new Finding('its table, in answer to an Update Request', 'it never came', 'demand-answer');
     await bench.sleep(2000);
   }
 
