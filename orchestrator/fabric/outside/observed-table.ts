@@ -241,7 +241,9 @@ export class ObservedTable {
   }
 
   private publish(prefix: string, route: RouteReport | undefined, time: number): void {
-    if (isSameData(this.published.get(prefix), route)) return;
+    // A crash empties the table by itself, a moment before the process is gone.
+    const hasCrashed = indexOf(this.launch.fabric.network).stateOf(this.launch.router.name).halted === 'crashed';
+    if (hasCrashed || isSameData(this.published.get(prefix), route)) return;
     if (route) this.published.set(prefix, route);
     else this.published.delete(prefix);
     this.launch.emit({ type: 'route', time, prefix, route: route ?? null });
