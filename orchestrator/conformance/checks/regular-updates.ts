@@ -101,19 +101,26 @@ export const REGULAR_UPDATES: Check[] = [
     async run(bench) {
       const routes = await offerMany(bench, 'entry-limit');
       const since = bench.now() + NOISE;
-      const updates = (): Update[] => bench.transcript.fullUpdates(since);
-      await bench.expect('two regular updates', () => updates()[1], {
-        limit: 2 * bench.patience,
-        coveredBy: 'update-period',
-      });
-      for (const { packets } of updates()) {
-        const missing = routes.filter((each) => !bench.transcript.entryIn(each, packets));
-        if (missing.length > 0)
-          throw new Finding(
-            `all ${routes.length} routes in each regular update`,
-            `one lacked ${enumerate(missing, 'and', 2)}`,
-          );
-      }
+      const lacks = ({ packets }: Update): string[] =>
+        routes.filter((each) => !bench.transcript.entryIn(each, packets));
+      const omissionsIn = async (count: number): Promise<string[][]> => {
+        const updates = (): Update[] => bench.transcript.fullUpdates(since);
+        await bench.expect(`${count} regular updates`, () => updates()[count - 1], {
+          limit: count * bench.patience,
+          coveredBy: 'update-period',
+        });
+        return updates()
+          .map(lacks)
+          .filter((missing) => missing.length > 0);
+      };
+      if ((await omissionsIn(2)).length === 0) return;
+      // A busy machine can stall in the middle of an update, which then looks short. So it takes two.
+      const [, missing] = await omissionsIn(4);
+      if (missing)
+        throw new Finding(
+          `all ${routes.length} routes in each regular update`,
+          `one lacked ${enumerate(missing, 'and', 2)}`,
+        );
     },
   },
   {

@@ -1,5 +1,6 @@
 // What the containers of a lab are, and how they are found and removed.
 
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 import { peerOf } from '#daemons/catalogue.ts';
@@ -96,6 +97,7 @@ export async function listLabs(docker: Docker): Promise<LabLabel[]> {
  */
 export async function removeContainers(docker: Docker, id: string): Promise<void> {
   const abortSignal = AbortSignal.timeout(REMOVAL_TIMEOUT);
+  setMaxListeners(0, abortSignal);
   let refusal = 'the engine does not answer';
   // An error status mostly means that the container is already removed, or is being removed.
   const note = (error: unknown): void => {
