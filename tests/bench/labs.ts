@@ -145,7 +145,7 @@ export async function memory() {
       `FRR: ${spread(frr.pss, mebibytes)}`,
       ...atMost(1.2, ours.pss, frr.pss),
     ],
-    ['Its CPU when idle', ours.cpu, `FRR, while ripbed reads its table: ${frr.cpu}`],
+    ['Its CPU when idle', ours.cpu, `FRR: ${frr.cpu}`],
   ];
 }
 
