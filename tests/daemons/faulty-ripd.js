@@ -80,9 +80,13 @@ function entriesFor(link, keys, { version = link.send, splits = !has('split-hori
   });
 }
 
+let largeUpdates = 0;
 function advertise(keys, isRegular) {
+  // No fault, but what a busy machine may do to any daemon.
+  const stalls = has('stall') && isRegular && routes.size > 60 && ++largeUpdates === 2;
   for (const link of links) {
     const entries = entriesFor(link, keys).slice(0, isRegular && has('update-complete') ? 25 : undefined);
+    if (stalls) setTimeout(send, 1200, link, { command: 2, entries: entries.splice(25) });
     if (!link.circuit) send(link, { command: 2, entries });
     else if (!isRegular || has('demand-quiet')) link.circuit.push(entries);
   }

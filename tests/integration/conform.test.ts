@@ -62,6 +62,17 @@ test('the same daemon without its faults passes every check, and so does ours', 
   }
 });
 
+test('an update that stalls halfway is not taken for an incomplete one', async (t) => {
+  const sources = readdirSync('tests/daemons').filter((name) => name.startsWith('faulty-'));
+  const files = Object.fromEntries(sources.map((name) => [name, readFileSync(join('tests/daemons', name))]));
+  const file = daemonFile(
+    { command: ['node', 'faulty-ripd.js', 'stall'] },
+    { ...files, 'package.json': '{"type": "module"}' },
+  );
+  const { check } = await conform(file, '--only', 'update-complete');
+  t.like(check('update-complete'), { result: 'pass' });
+});
+
 test('a failure gives the section, what was sent, what was wanted and what came', async (t) => {
   const { check, stderr } = await wholeRuns().faulty;
   t.like(check('metric-zero'), { rfc: 2453, section: '3.9.2', level: 'MUST', wanted: 'no route to 198.18.1.0/24' });
