@@ -22,6 +22,18 @@ export async function offerMany(bench: Bench, coveredBy?: string): Promise<strin
   return MANY_ROUTES;
 }
 
+/** Fails if a response has more than `most` entries, up to the first regular update of a large table. */
+export async function splitsTable(bench: Bench, most: number, coveredBy?: string): Promise<void> {
+  await offerMany(bench, coveredBy);
+  const since = bench.now();
+  await bench.until(() => bench.transcript.fullUpdates(since)[0]);
+  bench.inspect(
+    `${most} entries at most`,
+    bench.transcript.updates(),
+    ({ message: { entries } }) => entries.length > most && `makes ${entries.length}`,
+  );
+}
+
 function flawInEntry({ family, mask, metric }: Entry): string | false {
   if (family !== FAMILY.ip) return `has address family ${family}`;
   if (maskLength(address(mask)) === undefined) return `has the mask ${mask}`;
@@ -179,15 +191,6 @@ export const BASICS: Check[] = [
     section: '3.10.2',
     level: 'MUST',
     rule: 'It splits a large table into responses of 25 entries at most.',
-    async run(bench) {
-      await offerMany(bench);
-      const since = bench.now();
-      await bench.until(() => bench.transcript.fullUpdates(since)[0]);
-      bench.inspect(
-        '25 entries at most',
-        bench.transcript.updates(),
-        ({ message: { entries } }) => entries.length > 25 && `makes ${entries.length}`,
-      );
-    },
+    run: (bench) => splitsTable(bench, 25),
   },
 ];

@@ -6,7 +6,7 @@ import { firstUpdates, ignores, network, warmUp } from '../expectations.ts';
 import type { Deviation } from '../neighbour.ts';
 import { WHOLE_TABLE } from '../packet.ts';
 import { authenticationEntry, flawInSignature, type Key } from '../signature.ts';
-import { offerMany } from './basics.ts';
+import { splitsTable } from './basics.ts';
 import { lateAnswers } from './requests.ts';
 
 const KEY: Key = { mode: 'password', id: 1, secret: 'sesame' };
@@ -130,15 +130,6 @@ export const PASSWORDS: Check[] = [
     level: 'MUST',
     rule: 'Beside a password, a response has 24 entries at most.',
     ...PASSWORD,
-    async run(bench) {
-      await offerMany(bench, 'entry-limit');
-      const since = bench.now();
-      await bench.until(() => bench.transcript.fullUpdates(since)[0]);
-      bench.inspect(
-        '24 entries at most',
-        bench.transcript.updates(),
-        ({ message: { entries } }) => entries.length > 24 && `makes ${entries.length}`,
-      );
-    },
+    run: (bench) => splitsTable(bench, 24, 'entry-limit'),
   },
 ];
