@@ -8,7 +8,7 @@ import type { Device } from '#linux/shaper.ts';
 import { deviceOf, withMask } from '#topology/addresses.ts';
 import { fixedRoutesOf, floats } from '#topology/fixed-routes.ts';
 import type { End, Link, Network } from '#topology/model.ts';
-import { hasCarrier, indexOf } from '#topology/network.ts';
+import { hasCarrier, indexOf, isExternal } from '#topology/network.ts';
 import { FABRIC, type FabricNode } from './node.ts';
 
 /** Above the ifindexes of the devices that some kernels put in every new namespace. */
@@ -155,6 +155,6 @@ export const staticRoutesIn = (network: Network, node: string): StaticRouteSpec[
 
 /** A daemon file's program may give its routes any protocol, even that of the static routes. */
 export const flushLearnedRoutes = (network: Network, router: string): string[] =>
-  indexOf(network).quirksOf(router).external
+  isExternal(network, router)
     ? [ipCommand.flushRemoteRoutes(), ...staticRoutesIn(network, router).map(ipCommand.addStaticRoute)]
     : [ipCommand.flushRoutes(peerOf(indexOf(network).router(router))?.protocol ?? 'rip')];

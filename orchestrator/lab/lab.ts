@@ -15,6 +15,8 @@ export interface Lab {
   now(): number;
   /** Returns a way to unsubscribe. */
   subscribe(listener: (event: LabEvent) => void): () => void;
+  /** Like `subscribe`, but RIP's messages come only as traffic, which costs far less. It lasts as long as the lab. */
+  watch(watcher: (event: WatchedEvent) => void): void;
   /** Starts the daemons, and the clock with them. */
   start(): Promise<void>;
   /** Waits until `time`, or until `done` returns true. `done` is called after each event. */
@@ -25,6 +27,8 @@ export interface Lab {
   send(sender: Sender): Promise<void>;
   /** Reads every daemon's RIB and every kernel's FIB, with no caching. */
   read(): Promise<NodeReading[]>;
+  /** Like `read`, but a large lab need not hold all its tables at once. Go through them before any time passes. */
+  scan(): Promise<Iterable<NodeReading>>;
   /** Undefined if the router's daemon does not answer. */
   status(router: string): Promise<RouterStatus | undefined>;
   /** Sends a router's daemon a RIP request for these prefixes, and returns the usable routes of its answer. */
@@ -66,6 +70,17 @@ export type LabEvent =
       | { type: 'fault'; fault: Fault }
       | { type: 'died'; router: string; how: string; stderr: string[]; lastLines: string[] }
     ));
+
+/** RIP messages that were sent from one address at one moment. `bytes` counts their UDP payloads. */
+export interface Traffic {
+  type: 'traffic';
+  time: number;
+  source: string;
+  messages: number;
+  bytes: number;
+}
+
+export type WatchedEvent = Exclude<LabEvent, { type: 'sent' | 'received' }> | Traffic;
 
 /** A daemon runs, but has sent nothing, or has put no route into the kernel. */
 export interface Symptom {

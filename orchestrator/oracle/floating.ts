@@ -15,7 +15,7 @@ export function settleFloats(
   spreadWith: (inUse: ReadonlySet<RibEntry>) => Spread,
 ): { spread: Spread; rest: Rest } {
   const wrongIn = (spread: Spread, inUse: ReadonlySet<RibEntry>): RibEntry | undefined =>
-    advertised.find((each) => (inUse.has(each) ? spread.offered.has(each.router) : !spread.routes.has(each.router)));
+    advertised.find((each) => (inUse.has(each) ? spread.offered.has(each.router) : !spread.routes[each.position]));
 
   const inUse = new Set(tieBreak === 'suppress' ? advertised : []);
   let spread = spreadWith(inUse);

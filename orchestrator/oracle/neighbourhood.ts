@@ -22,14 +22,18 @@ import {
   senderAddresses,
   settingsAt,
 } from '#topology/network.ts';
-import type { Quirks } from '#topology/quirks.ts';
+import { choosesPaths, type Quirks } from '#topology/quirks.ts';
 import type { EndSettings, RouterSettings } from '#topology/schema/rip.ts';
-import { keyringOf, receiveOf, sendOf } from '#topology/settings.ts';
+import { keyringOf, maxPathsOf, receiveOf, sendOf } from '#topology/settings.ts';
 import { Policy } from './policy.ts';
 
 /** One of a router's addresses on a working link, on which it runs RIP. */
 export interface Speaker extends Attachment, InterfaceAddress {
   router: Router;
+  /** The router's place among those that run RIP. */
+  position: number;
+  /** How many equal paths it must use. */
+  maxPaths: number;
   settings: RouterSettings;
   policy: Policy;
   quirks: Quirks;
@@ -44,7 +48,7 @@ export interface Speaker extends Attachment, InterfaceAddress {
 
 export function speakersOf(network: Network): Map<Router, Speaker[]> {
   const onLink = new Map(network.links.map((link): [Link, Speaker[]] => [link, []]));
-  const byRouter = new Map(ripRouters(network).map((router) => [router, ownSpeakers(network, router)]));
+  const byRouter = new Map(ripRouters(network).map((router, at) => [router, ownSpeakers(network, router, at)]));
   for (const speaker of [...byRouter.values()].flat()) onLink.get(speaker.link)?.push(speaker);
   for (const [{ misaddressed }, speakers] of onLink) {
     if (
@@ -129,9 +133,10 @@ export function incompatibility(
   return !speaker['demand-circuit'] === !listener['demand-circuit'] ? undefined : 'demand-circuit';
 }
 
-function ownSpeakers(network: Network, router: Router): Speaker[] {
+function ownSpeakers(network: Network, router: Router, position: number): Speaker[] {
   const working = indexOf(network).attachmentsOf(router.name).filter(hasCarrier);
   const quirks = indexOf(network).quirksOf(router.name);
+  const maxPaths = choosesPaths(quirks) ? 1 : maxPathsOf(router.rip);
   const inside = subnetted([...working.flatMap(({ end }) => onePerSubnet(end)), ...router.loopbacks]);
   const advertisedInside = subnetted([
     ...working.flatMap(({ end }) => ripAddressesOf(router, end)),
@@ -143,7 +148,7 @@ function ownSpeakers(network: Network, router: Router): Speaker[] {
     if (!given) return [];
     const listensTo = senderFilter(network, given);
     return ripAddressesOf(router, attachment.end).flatMap((own) => {
-      const speakerWith = (settings: RouterSettings): Speaker => {
+      const speakerWith = (settings: RouterSettings, twin?: Speaker): Speaker => {
         const summaries = summariesOf(settings, own, advertisedInside);
         // RIP's limit of 15 hops is its own.
         const policy = new Policy(
@@ -153,11 +158,30 @@ function ownSpeakers(network: Network, router: Router): Speaker[] {
           summaries,
           inside,
         );
-        return { ...attachment, ...own, router, settings, policy, quirks, listensTo, listeners: [] };
+        // Spelt out, so that all speakers have one shape. The oracle reads them millions of times.
+        const { link, end, state, onLink } = attachment;
+        return {
+          link,
+          end,
+          state,
+          onLink,
+          address: own.address,
+          subnet: own.subnet,
+          router,
+          position,
+          maxPaths,
+          settings,
+          policy,
+          quirks,
+          listensTo,
+          twin,
+          listeners: [],
+          audience: undefined,
+        };
       };
       const speaker = speakerWith(given);
       if (sendOf(given) !== 'both') return [speaker];
-      return [speaker, { ...speakerWith({ ...given, send: 1, receive: 'none' }), twin: speaker }];
+      return [speaker, speakerWith({ ...given, send: 1, receive: 'none' }, speaker)];
     });
   });
 }

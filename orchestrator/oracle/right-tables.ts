@@ -3,11 +3,11 @@
 import { enumerate } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
 import type { Diagnostic } from '#topology/problem.ts';
+import type { RightRoute } from './best-paths.ts';
 import { type RightTables, Solver } from './solver.ts';
-import type { RightRoute } from './spread.ts';
 
 export type { RightTable, RightTables } from './solver.ts';
-export type { RightRoute } from './spread.ts';
+export type { RightRoute } from './best-paths.ts';
 
 export interface Solution {
   tables: RightTables;
@@ -23,9 +23,7 @@ export const rightTables = (network: Network): RightTables => new Solver(network
 export function solve(network: Network): Solution {
   const solved = new Solver(network, 'advertise');
   const { tables, tooFar } = solved;
-  const ambiguousPrefixes = solved.dependsOnTieBreak
-    ? differences(tables, new Solver(network, 'suppress').tables)
-    : new Set<string>();
+  const ambiguousPrefixes = new Set(solved.tied.size > 0 ? differences(solved, solved.withTiesSuppressed()) : []);
   for (const [prefix, rest] of solved.advertisedFloats) if (rest !== 'found') ambiguousPrefixes.add(prefix);
   for (const prefix of solved.differByVersion) ambiguousPrefixes.add(prefix);
   if (ambiguousPrefixes.size === 0) return { tables, tooFar };
@@ -67,20 +65,20 @@ export class Oracle {
   }
 }
 
-function differences(a: RightTables, b: RightTables): Set<string> {
-  const prefixes = new Set<string>();
-  for (const [router, table] of a) {
-    const other = b.get(router) ?? new Map<string, RightRoute>();
-    for (const [prefix, route] of table) if (!isSame(route, other.get(prefix))) prefixes.add(prefix);
-    for (const prefix of other.keys()) if (!table.has(prefix)) prefixes.add(prefix);
-  }
-  return prefixes;
+/** The prefixes that `b` has solved otherwise, and any summary that only `a` has. */
+function differences(a: Solver, b: Solver): string[] {
+  const prefixes = b.only ? b.prefixes.keys : [...new Set([...a.prefixes.keys, ...b.prefixes.keys])];
+  return [...b.tables].flatMap(([router, table]) =>
+    prefixes.filter((prefix) => !isSame(table.get(prefix), a.tables.get(router)?.get(prefix))),
+  );
 }
 
-const isSame = (a: RightRoute, b: RightRoute | undefined): boolean =>
-  a.source === b?.source &&
-  a.metric === b.metric &&
-  a.nextHops.length === b.nextHops.length &&
-  a.nextHops.every((hop) => b.nextHops.includes(hop)) &&
-  a.tags.length === b.tags.length &&
-  a.tags.every((tag) => b.tags.includes(tag));
+const isSame = (a: RightRoute | undefined, b: RightRoute | undefined): boolean =>
+  !a || !b
+    ? a === b
+    : a.source === b.source &&
+      a.metric === b.metric &&
+      a.nextHops.length === b.nextHops.length &&
+      a.nextHops.every((hop) => b.nextHops.includes(hop)) &&
+      a.tags.length === b.tags.length &&
+      a.tags.every((tag) => b.tags.includes(tag));

@@ -12,16 +12,18 @@ import {
   type Prefix,
   prefix as toPrefix,
 } from '#ip/address.ts';
+import { DenseMap, Numbering } from '#support/dense-map.ts';
 import { isInRipNetwork, onePerSubnet } from '#topology/addresses.ts';
 import { fixedRoutesOf, floats } from '#topology/fixed-routes.ts';
 import type { Network, Router } from '#topology/model.ts';
 import { hasCarrier, indexOf } from '#topology/network.ts';
 import { redistributionOf } from '#topology/settings.ts';
+import { BestPaths, type RightRoute } from './best-paths.ts';
 import { type Rest, settleFloats } from './floating.ts';
 import { isNeighbour, type Speaker, speakersOf } from './neighbourhood.ts';
-import { type Offer, type RibEntry, type RightRoute, Spread, type TieBreak, UNTAGGED } from './spread.ts';
+import { type Medium, type Offer, type RibEntry, Spread, type TieBreak, UNTAGGED } from './spread.ts';
 
-export type RightTable = Map<string, RightRoute>;
+export type RightTable = ReadonlyMap<string, RightRoute>;
 export type RightTables = Map<string, RightTable>;
 
 /** When a router has several local sources for a prefix, the later in this list wins. */
@@ -37,28 +39,40 @@ interface Destination {
   offers: Offer[];
 }
 
+type Place = Pick<RibEntry, 'router' | 'position'>;
+
 /** The metric and tag of a local route that is advertised. */
 type Redistribution = { metric: number; tag: number } | undefined;
 
 export class Solver {
-  readonly tables: RightTables = new Map();
+  readonly tables = new Map<string, DenseMap<RightRoute>>();
+  /** All that it has solved. */
+  prefixes = new Numbering();
   /** Prefixes that a router lacks only because they are too far away. */
   tooFar: [router: string, prefix: string][] = [];
-  /** Whether the other `tieBreak` may give other tables. */
-  dependsOnTieBreak = false;
+  /** The prefixes for which the other `tieBreak` may give other routes. */
+  readonly tied = new Set<Prefix>();
   /** The prefixes of floating static routes that are advertised, each with whether those can come to rest. */
   readonly advertisedFloats = new Map<string, Rest>();
   /** Prefixes that a neighbour hears in both versions, perhaps with two metrics. */
   readonly differByVersion = new Set<string>();
-  private readonly speakers: Map<Router, Speaker[]>;
+
+  private readonly medium: Medium;
+  /** The tables again, by their router's position. */
+  private inOrder: DenseMap<RightRoute>[] = [];
   private byLength: Map<Prefix, Destination>[] = [];
   private misread: [Prefix, Offer][] = [];
 
+  /** With `only`, the tables have just these prefixes. */
   constructor(
     private readonly network: Network,
-    private readonly tieBreak: TieBreak,
+    tieBreak: TieBreak,
+    readonly only?: ReadonlySet<Prefix>,
+    private readonly speakers: ReadonlyMap<Router, readonly Speaker[]> = speakersOf(network),
   ) {
-    this.speakers = speakersOf(network);
+    const empty: BestPaths[] = [];
+    const noPaths = (maxPaths: number): BestPaths => (empty[maxPaths] ??= new BestPaths(maxPaths));
+    this.medium = { speakers: [...speakers.values()], noPaths, tieBreak };
     // A prefix can be misread as a longer one, which is settled by then. So the work is redone until nothing is new.
     const summary = (): string =>
       this.misread.map(([prefix, { listener, metric, nextHop }]) => [prefix, listener.address, metric, nextHop]).join();
@@ -68,13 +82,24 @@ export class Solver {
     }
   }
 
+  /** Solves again with the other tie-break. Only summaries and version 1 let one prefix affect another. */
+  withTiesSuppressed(): Solver {
+    const isCoupled = this.medium.speakers
+      .flat()
+      .some(({ policy }) => policy.version === 1 || policy.summaries.length > 0);
+    return new Solver(this.network, 'suppress', isCoupled ? undefined : this.tied, this.speakers);
+  }
+
   private solve(): void {
     this.byLength = Array.from({ length: HOST_LENGTH + 1 }, () => new Map<Prefix, Destination>());
     this.tooFar = [];
-    for (const router of this.speakers.keys()) {
-      this.tables.set(router.name, new Map());
-      this.addOrigins(router);
-    }
+    this.prefixes = new Numbering();
+    this.inOrder = [...this.speakers.keys()].map((router, position) => {
+      const table = new DenseMap<RightRoute>(this.prefixes);
+      this.tables.set(router.name, table);
+      this.addOrigins({ router, position });
+      return table;
+    });
     for (const { router, link, from, prefix, metric, tag, nextHop } of this.network.faults.injected ?? []) {
       const own = this.speakers.get(indexOf(this.network).router(router));
       const listener = own?.find((each) => each.link.id === link && isNeighbour(each, from));
@@ -83,21 +108,23 @@ export class Solver {
     }
     for (const [prefix, offer] of this.misread.splice(0)) this.destination(prefix).offers.push(offer);
     for (const destinations of this.byLength.toReversed())
-      for (const [prefix, destination] of destinations) this.record(prefix, this.settle(prefix, destination));
+      for (const [prefix, destination] of destinations)
+        if (this.only?.has(prefix) !== false) this.record(prefix, this.settle(prefix, destination));
   }
 
-  private addOrigins(router: Router): void {
+  private addOrigins(at: Place): void {
+    const { router } = at;
     const { rip, loopbacks, name } = router;
     const index = indexOf(this.network);
     const asDefault = rip['default-originate'] ? { metric: 1, tag: 0 } : undefined;
-    if (asDefault) this.originate(DEFAULT_ROUTE, localRoute(router, 'default', asDefault));
+    if (asDefault) this.originate(DEFAULT_ROUTE, localRoute(at, 'default', asDefault));
     for (const route of fixedRoutesOf(this.network, name)) {
       const prefix = toPrefix(route.prefix);
       // A router that originates the default route takes none from RIP, so its own never floats.
       const isOriginated = prefix === DEFAULT_ROUTE && asDefault !== undefined;
       const how = redistributionOf(rip, 'static') ?? (isOriginated ? asDefault : undefined);
       const entry = localRoute(
-        router,
+        at,
         'static',
         how,
         route.gateways.map(({ address }) => address),
@@ -107,7 +134,7 @@ export class Solver {
     }
     const connect = (subnet: string, isInRip: boolean, metric: number): void => {
       const how = isInRip ? { metric, tag: 0 } : redistributionOf(rip, 'connected');
-      this.originate(toPrefix(subnet), localRoute(router, 'connected', how));
+      this.originate(toPrefix(subnet), localRoute(at, 'connected', how));
     };
     for (const own of loopbacks) connect(own.subnet, isInRipNetwork(router, own), 1);
     for (const { end } of index.attachmentsOf(name).filter(hasCarrier)) {
@@ -140,15 +167,14 @@ export class Solver {
       new Spread(
         prefix,
         { ...sources, origins: inUse ? [...origins.values(), ...inUse] : origins.values() },
-        this.speakers,
-        this.tieBreak,
+        this.medium,
       );
     if (floating.length === 0) return spreadWith();
     const spares = floating.filter(({ router }) => !origins.has(router));
     const advertised = spares.filter((each) => each.advertised);
-    const { spread, rest } = settleFloats(advertised, this.tieBreak, spreadWith);
+    const { spread, rest } = settleFloats(advertised, this.medium.tieBreak, spreadWith);
     if (advertised.length > 0) this.advertisedFloats.set(formatPrefix(prefix), rest);
-    for (const spare of spares) if (!spread.routes.has(spare.router)) spread.routes.set(spare.router, spare);
+    for (const spare of spares) spread.routes[spare.position] ??= spare;
     return spread;
   }
 
@@ -156,17 +182,14 @@ export class Solver {
     const { routes, outOfReach, summarised, misread, dependsOnTieBreak } = spread;
     const text = formatPrefix(prefix);
     if (spread.differsByVersion) this.differByVersion.add(text);
-    this.dependsOnTieBreak ||= dependsOnTieBreak || this.advertisedFloats.has(text);
-    let route: RightRoute | undefined;
-    for (const entry of routes.values()) {
-      const { router, source, metric, nextHops, paths, tags } = entry;
-      // The routers of a LAN have the same route. Sharing it saves most of the memory that a large LAN would take.
-      const own = { source, metric, nextHops, paths, tags };
-      if (!route || !isIdentical(route, own)) route = own;
-      this.tables.get(router.name)?.set(text, route);
-      if (entry.advertised) this.activateSummaries(router, prefix);
+    if (dependsOnTieBreak || this.advertisedFloats.has(text)) this.tied.add(prefix);
+    this.prefixes.add(text);
+    for (const entry of routes) {
+      if (!entry) continue;
+      this.inOrder[entry.position]?.set(text, entry.via.route(entry.source, entry.metric, entry.tags));
+      if (entry.advertised) this.activateSummaries(entry, prefix);
     }
-    for (const router of outOfReach) if (!routes.has(router)) this.tooFar.push([router.name, text]);
+    for (const { name } of outOfReach) if (!this.tables.get(name)?.has(text)) this.tooFar.push([name, text]);
     for (const [summary, speaker, metric] of summarised) {
       const metrics = this.destination(summary).summarised;
       metrics.set(speaker, Math.min(metric, metrics.get(speaker) ?? Infinity));
@@ -175,35 +198,26 @@ export class Solver {
   }
 
   /** A summary with a member has a route that discards, except on IOS. */
-  private activateSummaries(router: Router, member: Prefix): void {
-    if (router.rip.profile === 'cisco') return;
-    for (const { policy } of this.speakers.get(router) ?? []) {
+  private activateSummaries(at: Place, member: Prefix): void {
+    for (const { policy } of this.medium.speakers[at.position] ?? []) {
       for (const summary of policy.summaries)
-        if (summary !== member && covers(summary, member)) this.originate(summary, localRoute(router, 'summary'));
+        if (summary !== member && covers(summary, member) && at.router.rip.profile !== 'cisco')
+          this.originate(summary, localRoute(at, 'summary'));
     }
   }
 }
 
 const localRoute = (
-  router: Router,
+  { router, position }: Place,
   source: RibEntry['source'],
   how?: Redistribution,
   nextHops: string[] = [],
 ): RibEntry => ({
   router,
+  position,
   source,
   metric: how?.metric ?? 1,
   tags: how?.tag ? [how.tag] : UNTAGGED,
   advertised: how !== undefined,
-  nextHops,
-  paths: nextHops.length,
-  learnedOn: [],
+  via: new BestPaths(Infinity, nextHops),
 });
-
-/** For routes with one next hop at most. Any other counts as different. */
-function isIdentical(a: RightRoute, b: RightRoute): boolean {
-  if (a.nextHops[0] !== b.nextHops[0] || a.nextHops.length > 1 || b.nextHops.length > 1) return false;
-  let key: keyof RightRoute;
-  for (key in b) if (key !== 'nextHops' && a[key] !== b[key]) return false;
-  return true;
-}

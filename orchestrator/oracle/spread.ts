@@ -3,28 +3,26 @@
 import { address, contains, isHostIn, networkOf, type Prefix, toPrefix } from '#ip/address.ts';
 import { hasAddress } from '#topology/addresses.ts';
 import type { Router } from '#topology/model.ts';
-import { choosesPaths } from '#topology/quirks.ts';
-import { maxPathsOf } from '#topology/settings.ts';
+import type { BestPaths, RightRoute } from './best-paths.ts';
 import { LanOffers } from './lan-offers.ts';
 import type { Speaker } from './neighbourhood.ts';
 import { impliedLength } from './policy.ts';
 
-export interface RightRoute {
-  source: 'connected' | 'static' | 'summary' | 'default' | 'rip';
-  metric: number;
-  /** Every best next hop. */
-  nextHops: string[];
-  /** How many of them must be in use. Which ones is the router's choice. */
-  paths: number;
-  /** The tag of each best path. The route may have any of them. */
-  tags: readonly number[];
+export interface RibEntry extends Pick<RightRoute, 'source' | 'metric' | 'tags'> {
+  router: Router;
+  /** The router's place among those that run RIP. */
+  position: number;
+  advertised: boolean;
+  via: BestPaths;
 }
 
-export interface RibEntry extends RightRoute {
-  router: Router;
-  advertised: boolean;
-  /** The horizon in which each next hop was learned. */
-  learnedOn: Prefix[];
+/** What all the prefixes of a network spread through. */
+export interface Medium {
+  /** By their router's position. */
+  speakers: readonly (readonly Speaker[])[];
+  /** The empty list of next hops, for a router that uses so many paths. */
+  noPaths(maxPaths: number): BestPaths;
+  tieBreak: TieBreak;
 }
 
 /** A route as a listener hears it. */
@@ -50,7 +48,8 @@ export type TieBreak = 'advertise' | 'suppress';
 export const UNTAGGED: readonly number[] = [0];
 
 export class Spread {
-  readonly routes = new Map<Router, RibEntry>();
+  /** By their router's position. */
+  readonly routes: (RibEntry | undefined)[];
   /** The routers that hear the prefix, but from too far away. */
   readonly outOfReach = new Set<Router>();
   /** The origins that also hear a usable route. */
@@ -69,51 +68,59 @@ export class Spread {
   constructor(
     private readonly prefix: Prefix,
     { origins, summarised, offers }: Sources,
-    speakers: ReadonlyMap<Router, readonly Speaker[]>,
-    private readonly tieBreak: TieBreak,
+    private readonly medium: Medium,
   ) {
+    this.routes = new Array<RibEntry | undefined>(medium.speakers.length).fill(undefined);
     for (const origin of origins) this.add(origin);
     for (const { listener, version, metric, tags, nextHop } of offers)
       this.offer(listener, version, metric, tags, nextHop);
     for (const [speaker, metric] of summarised) this.advertise(speaker, metric, UNTAGGED);
     for (const round of this.rounds) {
       for (const entry of round ?? []) {
-        if (this.routes.get(entry.router) !== entry || !entry.advertised) continue;
-        for (const speaker of speakers.get(entry.router) ?? []) this.exportRoute(speaker, entry);
+        if (this.routes[entry.position] !== entry || !entry.advertised) continue;
+        for (const speaker of medium.speakers[entry.position] ?? []) this.exportRoute(speaker, entry);
       }
     }
-    this.differsByVersion = [...summarised].some(([{ twin, router, listeners }, metric]) => {
+    this.differsByVersion = [...summarised].some(([{ twin, position, listeners }, metric]) => {
       if (!twin?.listeners.some((each) => listeners.includes(each))) return false;
       if (summarised.has(twin)) return summarised.get(twin) !== metric;
-      return this.routes.get(router)?.advertised === true && twin.policy.exportAs(prefix) === prefix;
+      return this.routes[position]?.advertised === true && twin.policy.exportAs(prefix) === prefix;
     });
   }
 
   private add(entry: RibEntry): RibEntry {
-    this.routes.set(entry.router, entry);
+    this.routes[entry.position] = entry;
     (this.rounds[entry.metric] ??= []).push(entry);
     return entry;
   }
 
   private offer(
-    { router, end, policy, quirks }: Speaker,
+    { router, position, maxPaths, end, policy, quirks }: Speaker,
     version: 1 | 2,
     sent: number,
     tags: readonly number[],
     nextHop: string,
   ): void {
     const metric = sent + end.cost + policy.offsetIn(this.prefix);
-    let best = this.routes.get(router);
+    let best = this.routes[position];
     if ((best?.source === 'rip' && best.metric < metric) || !policy.imports(this.prefix, version)) return;
     if (metric > policy.maxMetric) return void this.outOfReach.add(router);
     if (best && best.source !== 'rip') return void this.offered.add(router);
     if (!best || metric < best.metric)
-      best = this.add({ router, source: 'rip', metric, tags, advertised: true, nextHops: [], paths: 0, learnedOn: [] });
+      best = this.add({
+        router,
+        position,
+        source: 'rip',
+        metric,
+        tags,
+        advertised: true,
+        via: this.medium.noPaths(maxPaths),
+      });
     if (best.tags !== tags) best.tags = [...new Set([...best.tags, ...tags])];
-    if (best.nextHops.includes(nextHop)) return;
-    best.paths = Math.min(best.nextHops.push(nextHop), choosesPaths(quirks) ? 1 : maxPathsOf(router.rip));
-    best.learnedOn.push(policy.horizon);
-    if (quirks.clearsMixedTags && best.paths > 1 && best.tags.length > 1) best.tags = [...new Set([...best.tags, 0])];
+    if (best.via.nextHops.includes(nextHop)) return;
+    best.via = best.via.with(nextHop, policy.horizon);
+    if (quirks.clearsMixedTags && best.via.paths > 1 && best.tags.length > 1)
+      best.tags = [...new Set([...best.tags, 0])];
   }
 
   private exportRoute(speaker: Speaker, entry: RibEntry): void {
@@ -137,7 +144,7 @@ export class Spread {
     const metric = own + policy.offsetOut(prefix);
     // Those that hear the same route in version 2 too go by that.
     const hearBoth =
-      twin?.policy.exportAs(prefix) === prefix && this.routes.has(speaker.router) ? twin.listeners : undefined;
+      twin?.policy.exportAs(prefix) === prefix && this.routes[speaker.position] ? twin.listeners : undefined;
     for (const listener of this.lanOffers.listenersFor(speaker, metric)) {
       const { subnet } = listener.policy;
       if (named === listener.address && listener.settings.profile === 'cisco') continue;
@@ -154,12 +161,14 @@ export class Spread {
   }
 
   /** The next hop that the router has in this speaker's horizon, if it has one there. */
-  private nextHopOn({ policy }: Speaker, { source, nextHops, learnedOn, paths }: RibEntry): string | undefined {
+  private nextHopOn({ policy }: Speaker, { source, via }: RibEntry): string | undefined {
+    const { nextHops, learnedOn, paths } = via;
     if (source !== 'rip') return nextHops.find((hop) => contains(policy.subnet, address(hop)));
     if (!learnedOn.includes(policy.horizon)) return undefined;
+    if (nextHops.length === 1) return nextHops[0];
     const here = nextHops.filter((_, at) => learnedOn[at] === policy.horizon);
     const mayUseNone = nextHops.length - here.length >= paths;
     if (mayUseNone || (here.length > 1 && !policy.splitsHorizon)) this.dependsOnTieBreak = true;
-    return this.tieBreak === 'suppress' ? here.at(-1) : mayUseNone ? undefined : here[0];
+    return this.medium.tieBreak === 'suppress' ? here.at(-1) : mayUseNone ? undefined : here[0];
   }
 }

@@ -3,8 +3,9 @@ import { ConnectionClosed, RpcClient } from '#daemon/rpc.ts';
 import { titleOf } from '#daemons/catalogue.ts';
 import type { AgentApi, AgentEvent } from '#fabric/api.ts';
 import type { Feature } from '#fabric/features.ts';
+import { Audience } from '#lab/audience.ts';
 import { LabClock } from '#lab/clock.ts';
-import type { LabEvent, NodeReading, QueriedRoute } from '#lab/lab.ts';
+import type { LabEvent, NodeReading, QueriedRoute, WatchedEvent } from '#lab/lab.ts';
 import type { HostFrame, ScriptedHost } from '#lab/scripted-host.ts';
 import { MAX_TIMEOUT } from '#linux/clock.ts';
 import type { Connection } from '#linux/unix-socket.ts';
@@ -44,7 +45,7 @@ export const asRuntime = (real: RealRuntime): Runtime => ({
 class RealLab implements NamedLab {
   private readonly agent: RpcClient<AgentApi, AgentEvent>;
   private readonly clock: LabClock;
-  private readonly listeners = new Set<(event: LabEvent) => void>();
+  private readonly audience = new Audience();
   private readonly waiters = new Set<() => void>();
   private readonly captures = new Map<string, (bytes: Buffer) => void>();
   private onFrame: (frame: HostFrame) => void = ignore;
@@ -129,8 +130,11 @@ class RealLab implements NamedLab {
   }
 
   subscribe(listener: (event: LabEvent) => void): () => void {
-    this.listeners.add(listener);
-    return () => this.listeners.delete(listener);
+    return this.audience.subscribe(listener);
+  }
+
+  watch(watcher: (event: WatchedEvent) => void): void {
+    this.audience.watch(watcher);
   }
 
   async start(): Promise<void> {
@@ -169,6 +173,10 @@ class RealLab implements NamedLab {
     const readings = await this.call('read');
     if (this.unusable) throw this.unusable;
     return readings;
+  }
+
+  scan(): Promise<Iterable<NodeReading>> {
+    return this.read();
   }
 
   query(router: string, prefixes: string[]): Promise<QueriedRoute[]> {
@@ -249,7 +257,15 @@ class RealLab implements NamedLab {
       if (this.queuedEvents) this.queuedEvents.push(event);
       else {
         if (event.type === 'fault') this.network = followFault(this.network, event.fault, event.time);
-        for (const listener of this.listeners) listener(event);
+        if (event.type === 'sent')
+          this.audience.emit({
+            type: 'traffic',
+            time: event.time,
+            source: event.source,
+            messages: 1,
+            bytes: event.payload.length / 2,
+          });
+        this.audience.emit(event);
       }
     }
     for (const wake of this.waiters) wake();

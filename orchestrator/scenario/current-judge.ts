@@ -1,5 +1,5 @@
 import type { RouteReport } from '#daemon/observed-engine.ts';
-import type { LabEvent } from '#lab/lab.ts';
+import type { WatchedEvent } from '#lab/lab.ts';
 import { nextExpiry, withoutExpired } from '#oracle/expiry.ts';
 import type { Oracle } from '#oracle/right-tables.ts';
 import { metricOf, UnrefreshedRoutes } from '#oracle/unrefreshed.ts';
@@ -29,7 +29,7 @@ export class CurrentJudge {
   ) {}
 
   /** Call it after the event is applied to the tables. */
-  observe(event: LabEvent, network: Network): void {
+  observe(event: WatchedEvent, network: Network): void {
     if (event.type === 'fault') {
       this.hasHadFault = true;
       this.updateRequired(network, event.fault.verb === 'inject' ? event.time : undefined);

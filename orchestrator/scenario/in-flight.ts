@@ -1,4 +1,4 @@
-import type { LabEvent } from '#lab/lab.ts';
+import type { WatchedEvent } from '#lab/lab.ts';
 import { TOKEN_BUCKET } from '#linux/shaper.ts';
 import type { Network } from '#topology/model.ts';
 import { attachments, canSend, qualityOf } from '#topology/network.ts';
@@ -18,9 +18,9 @@ export class InFlight {
     if (joinedAt !== undefined) for (const source of this.slowEnds.keys()) this.add(source, 0, joinedAt);
   }
 
-  observe(event: LabEvent, network: Network): void {
+  observe(event: WatchedEvent, network: Network): void {
     if (event.type === 'fault') this.slowEnds = slowEndsOf(network);
-    else if (event.type === 'sent') this.add(event.source, event.payload.length / 2, event.time);
+    else if (event.type === 'traffic' && this.slowEnds.size > 0) this.add(event.source, event.bytes, event.time);
   }
 
   private add(source: string, bytes: number, time: number): void {

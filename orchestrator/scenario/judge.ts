@@ -6,7 +6,7 @@ import type { RightRoute, RightTables, Solution } from '#oracle/right-tables.ts'
 import { enumerate } from '#support/wording.ts';
 import type { InjectedRoute } from '#topology/fault-state.ts';
 import type { Network } from '#topology/model.ts';
-import { indexOf } from '#topology/network.ts';
+import { indexOf, isExternal } from '#topology/network.ts';
 import { choosesPaths } from '#topology/quirks.ts';
 import { describeForwarding, describePrefix, describeRightRoute, describeRoute } from './describe.ts';
 import { type Failure, mismatch } from './result.ts';
@@ -52,17 +52,17 @@ export class Judge {
   wrongPrefixes(tables: Tables, router: string): string[] {
     const [right, routes, kernel] = [this.right.get(router), tables.ribs.get(router), tables.fibs.get(router)];
     if (!right) return [];
-    const wrong = new Set<string>();
-    for (const [prefix, route] of routes ?? [])
-      if (
-        !this.allows(router, prefix, route, right.get(prefix)) ||
-        !this.kernelIsRight(router, prefix, route, kernel?.get(prefix))
-      )
-        wrong.add(prefix);
-    for (const others of [kernel, right])
-      for (const prefix of others?.keys() ?? [])
-        if (!routes?.has(prefix) && !this.isRight(tables, router, prefix)) wrong.add(prefix);
-    return [...wrong];
+    const wrong: string[] = [];
+    const check = (route: RouteReport | undefined, prefix: string): void => {
+      const isRight =
+        this.allows(router, prefix, route, right.get(prefix)) &&
+        this.kernelIsRight(router, prefix, route, kernel?.get(prefix));
+      if (!isRight) wrong.push(prefix);
+    };
+    routes?.forEach(check);
+    kernel?.forEach((_, prefix) => routes?.has(prefix) || check(undefined, prefix));
+    right.forEach((_, prefix) => routes?.has(prefix) || kernel?.has(prefix) || check(undefined, prefix));
+    return wrong;
   }
 
   private allows(
@@ -74,7 +74,7 @@ export class Judge {
     if (this.ambiguous?.has(prefix)) return true;
     const route = usable(ribRoute);
     // From outside, a summary shows only in the neighbours' tables.
-    if (!route || !right) return route === right || (right?.source === 'summary' && this.isExternal(router));
+    if (!route || !right) return route === right || (right?.source === 'summary' && isExternal(this.network, router));
     // What cannot be seen is left out here. `converge` reports it.
     return (
       route.source === right.source &&
@@ -105,10 +105,6 @@ export class Judge {
     return covering !== undefined && delivers(covering);
   }
 
-  private isExternal(router: string): boolean {
-    return indexOf(this.network).quirksOf(router).external !== undefined;
-  }
-
   /** Whether the router may use this many paths, where the right number is another. */
   private mayUse(name: string, paths: number, right: number): boolean {
     const index = indexOf(this.network);
@@ -118,8 +114,10 @@ export class Judge {
     return isLoose && (paths > right || (this.hasHadFault && paths > 0));
   }
 
-  failures(tables: Tables): Failure[] {
-    return [...this.right].flatMap(([router, right]): Failure[] => {
+  failures(tables: Tables, routers: Iterable<string> = this.right.keys()): Failure[] {
+    return [...routers].flatMap((router): Failure[] => {
+      const right = this.right.get(router);
+      if (!right) return [];
       const unresponsive = unresponsiveFailure(tables, router);
       if (unresponsive) return [unresponsive];
       return this.wrongPrefixes(tables, router).flatMap((prefix) => {
@@ -190,9 +188,8 @@ function kernelAgrees(
 ): boolean {
   const wanted = forwardingFor(route);
   // A daemon file's program may keep a route that discards, or one behind a connected route. Neither forwards anything.
-  const isIdle = (): boolean =>
-    indexOf(network).quirksOf(router).external !== undefined &&
-    (inKernel?.length === 0 || route?.source === 'connected');
-  if (!wanted || !inKernel) return !wanted && (!inKernel || isIdle());
+  if (!wanted && inKernel)
+    return isExternal(network, router) && (inKernel.length === 0 || route?.source === 'connected');
+  if (!wanted || !inKernel) return !wanted;
   return wanted.length === inKernel.length && wanted.every(({ address }) => inKernel.includes(address));
 }

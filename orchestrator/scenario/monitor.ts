@@ -1,5 +1,6 @@
-import type { Lab, LabEvent } from '#lab/lab.ts';
+import type { Lab, WatchedEvent } from '#lab/lab.ts';
 import { Oracle } from '#oracle/right-tables.ts';
+import { DenseMap } from '#support/dense-map.ts';
 import type { Network } from '#topology/model.ts';
 import { indexOf } from '#topology/network.ts';
 import type { Fault } from '#topology/steps.ts';
@@ -14,7 +15,7 @@ import { Transients } from './transients/transients.ts';
 interface Verdicts {
   judge: Judge;
   /** The wrong prefixes of each router that has any. */
-  wrong: Map<string, Set<string>>;
+  wrong: Map<string, DenseMap<true>>;
   rightSince: number | undefined;
 }
 
@@ -35,13 +36,15 @@ export class ConvergenceMonitor {
   private lastChange = 0;
   private latest = 0;
   private isConverging = true;
+  /** The events that come while `catchUp` reads the tables. */
+  private queued: WatchedEvent[] | undefined;
 
   constructor(private readonly lab: Lab) {
     this.beforeFault = lab.network;
     this.inFlight = new InFlight(lab.network);
     this.transients = new Transients(lab.network, this.tables, this.oracle);
     this.currentJudge = new CurrentJudge(this.oracle, this.tables, false);
-    lab.subscribe((event) => this.observe(event));
+    lab.watch((event) => this.observe(event));
   }
 
   /** From the latest fault to the last change of a forwarding table. */
@@ -60,9 +63,8 @@ export class ConvergenceMonitor {
 
   /** Reads the current state of a lab that was running before this monitor was created. */
   async catchUp(): Promise<void> {
-    const queued: LabEvent[] = [];
-    const unsubscribe = this.lab.subscribe((event) => queued.push(event));
-    const readings = await this.lab.read().finally(unsubscribe);
+    const queued: WatchedEvent[] = (this.queued = []);
+    const readings = await this.lab.read().finally(() => (this.queued = undefined));
     this.tables = new Tables(readings);
     for (const { death } of readings) if (death) this.observe(death);
     for (const event of queued) this.tables.apply(event);
@@ -88,16 +90,15 @@ export class ConvergenceMonitor {
   private currentVerdicts(): Verdicts {
     const judge = this.currentJudge.at(this.lab.now(), this.lab.network);
     if (this.verdicts?.judge === judge) return this.verdicts;
-    const wrong = new Map<string, Set<string>>();
-    for (const router of judge.right.keys()) {
-      const prefixes = judge.wrongPrefixes(this.tables, router);
-      if (prefixes.length > 0) wrong.set(router, new Set(prefixes));
-    }
+    const wrong = new Map<string, DenseMap<true>>();
+    for (const router of judge.right.keys())
+      for (const prefix of judge.wrongPrefixes(this.tables, router)) this.noteWrong(wrong, router, prefix);
     return (this.verdicts = { judge, wrong, rightSince: wrong.size === 0 ? this.latest : undefined });
   }
 
-  private observe(event: LabEvent): void {
+  private observe(event: WatchedEvent): void {
     const { network } = this.lab;
+    this.queued?.push(event);
     this.latest = Math.max(this.latest, event.time);
     if (event.type === 'fault') this.restartStopwatch(event.fault, event.time);
     const wasUsable = event.type === 'route' && usable(this.tables.ribs.get(event.router)?.get(event.prefix));
@@ -150,16 +151,25 @@ export class ConvergenceMonitor {
     const { verdicts } = this;
     if (!verdicts) return;
     const { judge, wrong } = verdicts;
-    const prefixes = wrong.get(router);
+
     if (!judge.isRight(this.tables, router, prefix)) {
-      wrong.set(router, (prefixes ?? new Set<string>()).add(prefix));
+      this.noteWrong(wrong, router, prefix);
       verdicts.rightSince = undefined;
     } else if (wrong.size === 0 && judge.ambiguous?.has(prefix)) {
       // An ambiguous route only has to become stable, so each change restarts the hold time.
       verdicts.rightSince = this.latest;
-    } else if (prefixes?.delete(prefix) && prefixes.size === 0) {
+    } else {
+      const prefixes = wrong.get(router);
+      prefixes?.set(prefix, undefined);
+      if (prefixes?.size !== 0) return;
       wrong.delete(router);
       if (wrong.size === 0) verdicts.rightSince = this.latest;
     }
+  }
+
+  private noteWrong(wrong: Verdicts['wrong'], router: string, prefix: string): void {
+    let prefixes = wrong.get(router);
+    if (!prefixes) wrong.set(router, (prefixes = new DenseMap(this.tables.prefixes)));
+    prefixes.set(prefix, true);
   }
 }

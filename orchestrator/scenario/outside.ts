@@ -5,18 +5,19 @@ import type { Lab } from '#lab/lab.ts';
 import { groupBy } from '#support/collections.ts';
 import { count, enumerate } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
-import { indexOf, runsOtherProtocol } from '#topology/network.ts';
+import { indexOf, isExternal, runsOtherProtocol } from '#topology/network.ts';
 import type { Check, Want } from '#topology/steps.ts';
 import { describePrefix } from './describe.ts';
 import type { Judge } from './judge.ts';
 import type { Failure, UnseenMetrics } from './result.ts';
 import type { Tables } from './tables.ts';
 
+/** The usable routes whose metric is unseen, or is taken from the router's updates. */
 const usableRoutes = (tables: Tables): (RouteReport & { router: string })[] =>
   [...tables.ribs].flatMap(([router, rib]) =>
-    [...rib.values()].flatMap((route) =>
-      route.usable && (route.metric === null || route.advertisedAt !== undefined) ? { ...route, router } : [],
-    ),
+    [...rib.values()]
+      .filter(({ usable, metric, advertisedAt }) => usable && (metric === null || advertisedAt !== undefined))
+      .map((route) => ({ ...route, router })),
   );
 
 /** The routes whose metric a router must advertise, and has not since this time. */
@@ -67,7 +68,7 @@ export function caveatFor(
   if (asksForUnseen(want, route))
     return 'The rest cannot be known from outside: no update has shown it, and no request for the route has had it in its answer';
   const mayLag = (want === 'absent' || want === 'poisoned') && route?.usable === false;
-  return mayLag && indexOf(network).quirksOf(router).external
+  return mayLag && isExternal(network, router)
     ? 'From outside, that shows only in its later updates on another link. Wait two update periods, or expect "none"'
     : undefined;
 }

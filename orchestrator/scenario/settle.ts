@@ -7,13 +7,13 @@
 // A daemon that is judged from outside must also advertise each metric again, since it may not have told of a change yet.
 
 import type { Lab } from '#lab/lab.ts';
-import { indexOf } from '#topology/network.ts';
-import { freshnessOf } from './freshness.ts';
+import { isExternal } from '#topology/network.ts';
+import { examine } from './examination.ts';
 import type { ConvergenceMonitor } from './monitor.ts';
-import { symptomFailures, unconfirmedMetrics, unseenMetrics } from './outside.ts';
+
 import type { Failure, UnseenMetrics } from './result.ts';
 import type { Rounds } from './rounds.ts';
-import { Tables } from './tables.ts';
+
 import { quietTime, updateCycle } from './timing.ts';
 
 export type Settled =
@@ -48,7 +48,7 @@ export async function settle(
     await rounds.waitUntil(time, () => hasDeadDaemon() || monitor.rightSince !== since);
     return !hasDeadDaemon() && monitor.rightSince === since;
   };
-  const hasExternal = lab.network.routers.some(({ name }) => indexOf(lab.network).quirksOf(name).external);
+  const hasExternal = lab.network.routers.some(({ name }) => isExternal(lab.network, name));
   const hopTime = HOP_TIME * lab.info.speed;
   let pause = REREAD_INTERVAL.shortest;
   const nextReading = (): number => {
@@ -68,35 +68,30 @@ export async function settle(
     if (since !== undefined && !(await holdUntil(Math.max(Math.max(since, start) + heldFor, since + hopTime), since)))
       continue;
 
-    const readings = await lab.read();
+    const readings = await lab.scan();
     // Events from just before the deadline may have arrived only during the reading.
     if (rightInTime() !== since) continue;
-    const [judge, tables] = [monitor.startJudging(), new Tables(readings)];
-    const wrong = judge.failures(tables);
+    const found = examine(lab, readings, monitor.startJudging(), since);
+    const { wrong, symptoms, lastingSymptoms, unstable, unconfirmed, unseen } = found;
     if (since === undefined || wrong.length > 0) {
-      const isLate = lab.now() >= deadline;
-      const symptoms = wrong.length > 0 ? symptomFailures(judge, tables, { lastingOnly: !isLate }) : [];
-      if (isLate) return { state: 'wrong', failures: [...symptoms, ...wrong] };
-      if (symptoms.length > 0) return { state: 'broken', failures: symptoms };
+      if (lab.now() >= deadline) return { state: 'wrong', failures: wrong.length > 0 ? [...symptoms, ...wrong] : [] };
+      if (wrong.length > 0 && lastingSymptoms.length > 0) return { state: 'broken', failures: lastingSymptoms };
       if (since !== undefined) await rounds.waitUntil(Math.min(deadline, nextReading()), hasDeadDaemon);
       continue;
     }
 
-    const { isInDoubt, failures } = freshnessOf(judge.network, tables, since, lab.now());
-    if (failures.length > 0) return { state: 'unstable', failures };
-    const unconfirmed = unconfirmedMetrics(lab.network, tables, since);
+    if (unstable.length > 0) return { state: 'unstable', failures: unstable };
     if (unconfirmed.length > 0) {
       const giveUpAt = since + UPDATES_AWAITED * updateCycle(lab.network) + CHECK_UP * lab.info.speed;
-      if (lab.now() >= giveUpAt)
-        return { state: 'unconfirmed', failures: [...symptomFailures(judge, tables), ...unconfirmed] };
+      if (lab.now() >= giveUpAt) return { state: 'unconfirmed', failures: [...symptoms, ...unconfirmed] };
       await holdUntil(nextReading(), since);
       continue;
     }
     // A lossy link can keep a daemon busy for ever. Tables that have outlasted every timer pass all the same.
-    const mayChange = (isInDoubt || readings.some(({ pending }) => pending)) && lab.now() < since + 2 * quiet;
+    const mayChange = found.mayChange && lab.now() < since + 2 * quiet;
     if (mayChange) await holdUntil(nextReading(), since);
     else if (drainedSince === since || monitor.inFlight.lastArrival + hopTime <= lab.now())
-      return { state: 'right', heldFor, unseen: unseenMetrics(lab.network, tables) };
+      return { state: 'right', heldFor, unseen };
     else if (await holdUntil(monitor.inFlight.lastArrival + hopTime, since)) drainedSince = since;
   }
 }

@@ -1,27 +1,32 @@
 import type { RouteReport } from '#daemon/observed-engine.ts';
-import type { LabEvent, NodeReading, Symptom } from '#lab/lab.ts';
+import type { LabEvent, NodeReading, Symptom, Traffic } from '#lab/lab.ts';
+import { DenseMap, Numbering } from '#support/dense-map.ts';
 
 /** Every daemon's RIB and every kernel's FIB, from a reading or kept up to date by events. */
 export class Tables {
-  readonly ribs = new Map<string, Map<string, RouteReport>>();
-  readonly fibs = new Map<string, Map<string, readonly string[]>>();
+  readonly ribs = new Map<string, DenseMap<RouteReport>>();
+  readonly fibs = new Map<string, DenseMap<readonly string[]>>();
   /** Routers whose daemon did not answer, and why. */
   readonly unresponsive = new Map<string, string>();
-
   readonly symptoms = new Map<string, Symptom>();
 
-  constructor(readings: readonly NodeReading[] = []) {
+  constructor(
+    readings: Iterable<NodeReading> = [],
+    readonly prefixes = new Numbering(),
+  ) {
     for (const { node, routes = [], silence, symptom, forwarding } of readings) {
-      this.ribs.set(node, new Map(routes.map((route) => [route.prefix, route])));
-      this.fibs.set(node, new Map(forwarding));
+      const [rib, fib] = [this.tableIn(this.ribs, node), this.tableIn(this.fibs, node)];
+      for (const route of routes) rib.set(route.prefix, route);
+      for (const entry of forwarding) fib.set(entry[0], entry[1]);
       if (silence !== undefined) this.unresponsive.set(node, silence);
       if (symptom) this.symptoms.set(node, symptom);
     }
   }
 
-  apply(event: LabEvent): void {
-    if (event.type === 'route') put(this.ribs, event.router, event.prefix, event.route);
-    else if (event.type === 'forwarding') put(this.fibs, event.node, event.prefix, event.nextHops);
+  apply(event: LabEvent | Traffic): void {
+    if (event.type === 'route') this.tableIn(this.ribs, event.router).set(event.prefix, event.route ?? undefined);
+    else if (event.type === 'forwarding')
+      this.tableIn(this.fibs, event.node).set(event.prefix, event.nextHops ?? undefined);
     else if (event.type === 'fault' && event.fault.verb === 'crash') {
       // A crashed daemon sends no events to withdraw its routes.
       for (const router of event.fault.routers) this.ribs.delete(router);
@@ -32,11 +37,10 @@ export class Tables {
   prefixesOf(router: string): Set<string> {
     return new Set([...(this.ribs.get(router)?.keys() ?? []), ...(this.fibs.get(router)?.keys() ?? [])]);
   }
-}
 
-function put<T>(tables: Map<string, Map<string, T>>, node: string, prefix: string, value: T | null): void {
-  let table = tables.get(node);
-  if (!table) tables.set(node, (table = new Map<string, T>()));
-  if (value === null) table.delete(prefix);
-  else table.set(prefix, value);
+  private tableIn<Value>(tables: Map<string, DenseMap<Value>>, node: string): DenseMap<Value> {
+    let table = tables.get(node);
+    if (!table) tables.set(node, (table = new DenseMap(this.prefixes)));
+    return table;
+  }
 }

@@ -21,6 +21,8 @@ export interface Attachment {
 
 export const EMPTY_NETWORK: Network = { routers: [], hosts: [], links: [], faults: NO_FAULTS, quirks: {} };
 
+const UNTOUCHED: RouterState = {};
+
 export class NetworkIndex {
   readonly routers: ReadonlyMap<string, Router>;
   /** By id. */
@@ -70,7 +72,7 @@ export class NetworkIndex {
   }
 
   stateOf(router: string): RouterState {
-    return this.states.get(router) ?? {};
+    return this.states.get(router) ?? UNTOUCHED;
   }
 
   quirksOf(router: string): Quirks {
@@ -184,6 +186,10 @@ export function programOf(network: Network, node: string): Program | undefined {
   const daemon = indexOf(network).routers.get(node)?.daemon;
   return Object.entries(network.programs ?? {}).find(([name]) => name === daemon)?.[1];
 }
+
+/** Whether the node runs a daemon file's program, which is judged only from outside. */
+export const isExternal = (network: Network, node: string): boolean =>
+  indexOf(network).quirksOf(node).external !== undefined;
 
 /** Such as OSPF or Babel. */
 export const runsOtherProtocol = (network: Network, node: string): boolean =>

@@ -37,11 +37,14 @@ export class Daemon {
       unixTime: () => Math.floor((performance.timeOrigin + performance.now()) / 1000),
       isCongested: ({ address }) => this.sockets.isCongested(address),
     });
-    this.router = new ObservedEngine(engine, (event) => {
-      log.event(event, engine.infinity);
-      for (const observe of this.observers) observe(event);
+    this.router = new ObservedEngine(engine, {
+      wants: (kind) => this.observers.size > 0 || log.wants(kind),
+      onEvent: (event) => {
+        log.event(event, engine.infinity);
+        for (const observe of this.observers) observe(event);
+      },
     });
-    this.router.labels = config.labels;
+    this.router.setLabels(config.labels);
   }
 
   /** Does all the slow start-up work, but sends no packets. `onFailure` is called if the daemon cannot continue. */
@@ -70,7 +73,7 @@ export class Daemon {
   configure(config: DaemonConfig): void {
     this.config = config;
     this.log.level = config.log;
-    this.router.labels = config.labels;
+    this.router.setLabels(config.labels);
     // Sockets are opened first, because an interface that is new to RIP sends to its neighbours at once.
     this.syncInterfaces();
     this.handle({ type: 'configure', config: config.rip });
@@ -105,7 +108,7 @@ export class Daemon {
   }
 
   private reinstall(): void {
-    for (const { prefix, installed } of this.router.engine.routes.values()) {
+    for (const { prefix, installed } of this.router.engine.routes.all()) {
       if (installed) this.kernel.install(prefix, installed);
     }
   }

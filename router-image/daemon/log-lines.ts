@@ -2,15 +2,8 @@
 
 import { formatAddress, maskLength } from '#ip/address.ts';
 import type { DropReason, SendReason } from '#rip/events.ts';
-import {
-  asksForWholeTable,
-  type Command,
-  decodePacket,
-  type Entry,
-  FAMILY_IP,
-  INFINITY,
-  type Packet,
-} from '#rip/packet.ts';
+import type { Entry } from '#rip/entries.ts';
+import { asksForWholeTable, type Command, decodePacket, FAMILY_IP, INFINITY, type Packet } from '#rip/packet.ts';
 import { isUsableReport, type RouteReport, type RouterEvent } from './observed-engine.ts';
 
 const INDENT = '     ';

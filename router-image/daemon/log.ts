@@ -19,7 +19,13 @@ export class Log {
   constructor(public level: LogLevel) {}
 
   event(event: RouterEvent, infinity: number): void {
-    if (this.wants(event)) this.info(logLines(event, infinity).join('\n'));
+    const { type } = event;
+    const kind = type === 'route' || type === 'interface' ? 'routes' : 'messages';
+    if (type === 'dropped' ? this.withinRateLimit() : this.wants(kind)) this.info(logLines(event, infinity).join('\n'));
+  }
+
+  wants(kind: 'routes' | 'messages'): boolean {
+    return kind === 'routes' ? this.level !== 'warnings' : this.level === 'packets';
   }
 
   info(message: string): void {
@@ -35,11 +41,6 @@ export class Log {
     const text = this.lines.map((line) => `${stamp} ${line}\n`).join('');
     this.lines = [];
     if (text && process.stdout.writableLength < BACKLOG_LIMIT) process.stdout.write(text);
-  }
-
-  private wants({ type }: RouterEvent): boolean {
-    if (type === 'dropped') return this.withinRateLimit();
-    return type === 'route' || type === 'interface' ? this.level !== 'warnings' : this.level === 'packets';
   }
 
   private withinRateLimit(): boolean {

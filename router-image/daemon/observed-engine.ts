@@ -58,18 +58,30 @@ export interface RouterStatus {
   neighbours: ({ address: string } & Neighbour)[];
 }
 
+export interface Observer {
+  /** Events of these two kinds are many, so they are made only while someone wants them. */
+  wants(kind: 'routes' | 'messages'): boolean;
+  onEvent(event: RouterEvent): void;
+}
+
 /** Any host on a link can cause a drop. Drops above this rate are still counted, but produce no event. */
 const DROP_EVENTS_PER_SECOND = 100;
 
 export class ObservedEngine {
-  /** What reports call the interfaces, by the kernel's names. */
-  labels: ReadonlyMap<string, string> = new Map();
+  private labels: ReadonlyMap<string, string> = new Map();
+  private hopReports = new WeakMap<readonly NextHop[], RouteReport['nextHops']>();
   private drops = { reported: 0, until: -Infinity };
 
   constructor(
     readonly engine: Engine,
-    private readonly observe: (event: RouterEvent) => void,
+    private readonly observer: Observer,
   ) {}
+
+  /** Sets what reports call the interfaces, by the kernel's names. */
+  setLabels(labels: ReadonlyMap<string, string>): void {
+    this.labels = labels;
+    this.hopReports = new WeakMap();
+  }
 
   handle(input: Input, time: number): Effect[] {
     const before = this.engine.interfaces;
@@ -77,21 +89,22 @@ export class ObservedEngine {
     if (input.type === 'interfaces') {
       this.observeInterfaces(before, this.engine.interfaces, false, time);
       this.observeInterfaces(this.engine.interfaces, before, true, time);
-    } else if (input.type === 'datagram') {
+    } else if (input.type === 'datagram' && this.observer.wants('messages')) {
       const on = before.find(({ address }) => address === input.local);
       const { source, sourcePort: port, payload } = input;
       const isSuppressed =
         !this.mayReportDrop(time) &&
         effects.some(({ type }) => type === 'dropped') &&
         !effects.some(({ type }) => type === 'changed');
-      if (on && !isSuppressed) this.observe({ type: 'received', time, ...this.message(on, source, payload), port });
+      if (on && !isSuppressed)
+        this.observer.onEvent({ type: 'received', time, ...this.message(on, source, payload), port });
     }
     for (const effect of effects) this.observeEffect(effect, time);
     return effects;
   }
 
   table(): RouteReport[] {
-    return [...this.engine.routes.values()].map((route) => this.reportRoute(route, true));
+    return this.engine.routes.all().map((route) => this.reportRoute(route, true));
   }
 
   status(): RouterStatus {
@@ -121,7 +134,7 @@ export class ObservedEngine {
   private observeInterfaces(these: readonly Interface[], notIn: readonly Interface[], up: boolean, time: number): void {
     for (const each of these) {
       if (notIn.includes(each)) continue;
-      this.observe({
+      this.observer.onEvent({
         type: 'interface',
         time,
         interface: this.labelOf(each.name),
@@ -132,17 +145,24 @@ export class ObservedEngine {
   }
 
   private observeEffect(effect: Effect, time: number): void {
-    if (effect.type === 'changed') {
+    if (effect.type === 'changed' && this.observer.wants('routes')) {
       const route = effect.route ? this.reportRoute(effect.route, false) : null;
-      this.observe({ type: 'route', time, prefix: route?.prefix ?? formatPrefix(effect.prefix), route });
-    } else if (effect.type === 'send') {
+      this.observer.onEvent({ type: 'route', time, prefix: route?.prefix ?? formatPrefix(effect.prefix), route });
+    } else if (effect.type === 'send' && this.observer.wants('messages')) {
       const { from, to, port, payload, reason } = effect;
       const destination = formatAddress(to);
-      this.observe({ type: 'sent', time, ...this.message(from, from.address, payload), destination, port, reason });
+      this.observer.onEvent({
+        type: 'sent',
+        time,
+        ...this.message(from, from.address, payload),
+        destination,
+        port,
+        reason,
+      });
     } else if (effect.type === 'dropped' && this.mayReportDrop(time)) {
       this.drops.reported++;
       const { on, source, reason, entry } = effect;
-      this.observe({
+      this.observer.onEvent({
         type: 'dropped',
         time,
         interface: this.labelOf(on.name),
@@ -165,15 +185,31 @@ export class ObservedEngine {
     };
   }
 
+  /** Routes share their lists of paths, so their reports can share these. */
+  private reportHops(hops: readonly NextHop[]): RouteReport['nextHops'] {
+    let report = this.hopReports.get(hops);
+    if (!report) {
+      report = hops.map((hop) => ({
+        address: formatAddress(hop.address),
+        interface: this.labelOf(hop.interface.name),
+      }));
+      this.hopReports.set(hops, report);
+    }
+    return report;
+  }
+
   private reportRoute(route: Readonly<Route>, withAges: boolean): RouteReport {
     const { tag, local } = route;
     const usable = isUsable(route);
-    const hops: readonly (NextHop & { heardAt?: number })[] = (usable && local?.gateways) || route.paths;
-    const nextHops = hops.map(({ address, interface: { name }, heardAt }) =>
-      withAges && heardAt !== undefined
-        ? { address: formatAddress(address), interface: this.labelOf(name), heardAt }
-        : { address: formatAddress(address), interface: this.labelOf(name) },
-    );
+    const gateways = usable ? local?.gateways : undefined;
+    const nextHops =
+      withAges && !gateways
+        ? route.paths.map((path) => ({
+            address: formatAddress(path.address),
+            interface: this.labelOf(path.interface.name),
+            heardAt: route.heardAt(path),
+          }))
+        : this.reportHops(gateways ?? route.paths);
     const metric = usable ? route.metric : this.engine.infinity;
     const report = { prefix: formatPrefix(route.prefix), metric, usable, source: sourceOf(route), tag, nextHops };
     if (withAges && !usable && route.holdDown)

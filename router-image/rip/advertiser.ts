@@ -3,10 +3,12 @@
 import { comparePrefixes, covers, lengthOf, type Prefix, UNSPECIFIED } from '#ip/address.ts';
 import { withoutMask } from './classful.ts';
 import type { Config, InterfaceConfig } from './config.ts';
-import type { Advertisement } from './entry.ts';
+import { EncodedEntries } from './entries.ts';
+import { type Advertisement, encodeAll, toEntry } from './entry.ts';
 import { offsetFor, passes } from './filter.ts';
 import type { Interface } from './interface.ts';
-import { isAdvertised, type Route, UNREACHABLE } from './route.ts';
+import type { Rib } from './rib.ts';
+import { type Path, type Route, UNREACHABLE } from './route.ts';
 
 export type Advertisements = Map<Prefix, Advertisement>;
 
@@ -26,14 +28,16 @@ export class Advertiser {
   /** Longest first, so that a route goes into its nearest summary. */
   readonly summaries: readonly Prefix[];
   private readonly summarises: boolean;
+  /** The last periodic update. It serves again until a route changes. */
+  private kept: { revision: number; entries: EncodedEntries } | undefined;
 
   constructor(
-    private readonly routes: ReadonlyMap<Prefix, Route>,
+    private readonly routes: Rib,
     private readonly link: Interface,
     private readonly router: Config,
     private readonly config: InterfaceConfig,
     summaries: readonly Prefix[],
-    private readonly version: 1 | 2,
+    readonly version: 1 | 2,
   ) {
     this.summaries = version === 1 ? [] : summaries.toSorted((a, b) => lengthOf(b) - lengthOf(a));
     this.summarises = version === 1 || summaries.length > 0;
@@ -47,14 +51,24 @@ export class Advertiser {
 
   wholeTable(): Advertisements {
     const all: Advertisements = new Map();
-    for (const route of this.routes.values()) {
+    this.routes.forEach((route) => {
       const advertisement = this.advertise(route);
       const existing = advertisement && this.summarises ? all.get(advertisement.prefix) : undefined;
       // A summary has its best member's metric.
       if (advertisement && (!existing || advertisement.metric < existing.metric))
         all.set(advertisement.prefix, advertisement);
-    }
+    });
     return this.inOrder(all);
+  }
+
+  encode(advertisements: Advertisements): EncodedEntries {
+    return encodeAll(advertisements, this.version, this.router.infinity);
+  }
+
+  encodedTable(): EncodedEntries {
+    const { revision } = this.routes;
+    if (this.kept?.revision !== revision) this.kept = { revision, entries: this.encodeTable() };
+    return this.kept.entries;
   }
 
   /** The advertisements for these prefixes only, or for the summaries that replace them. */
@@ -80,6 +94,17 @@ export class Advertiser {
     return this.version === 2 || this.sentAs(prefix) === prefix;
   }
 
+  /** Unless routes must be merged or sorted first, each goes straight from its row into the update. */
+  private encodeTable(): EncodedEntries {
+    if (this.summarises || this.router.profile === 'cisco') return this.encode(this.wholeTable());
+    const entries = EncodedEntries.withRoomFor(this.routes.size);
+    this.routes.forEach((route) => {
+      const advertisement = this.advertise(route);
+      if (advertisement) entries.push(toEntry(advertisement, this.version, this.router.infinity));
+    });
+    return entries;
+  }
+
   /** IOS sends its routes in the order of their addresses. */
   private inOrder(advertisements: Advertisements): Advertisements {
     return this.router.profile === 'cisco'
@@ -96,16 +121,22 @@ export class Advertiser {
     );
   }
 
+  private pathInHorizon(paths: readonly Path[]): Path | undefined {
+    for (const path of paths) if (this.isInHorizon(path.interface)) return path;
+    return undefined;
+  }
+
   private advertise(route: Route): Advertisement | undefined {
     const { filter, offset, splitHorizon, demandCircuit } = this.config;
     const prefix = this.summarises ? this.sentAs(route.prefix) : route.prefix;
     if (prefix === undefined || !passes(filter.out, route.prefix) || !passes(filter.out, prefix)) return undefined;
+    const { local } = route;
     // A floating static route that has just taken over must not hide the loss of the RIP route.
-    if (!isAdvertised(route)) return route.deleteAt < Infinity ? poisonedRoute(prefix) : undefined;
-    const connectedTo = route.local?.interface;
+    if (local?.advertised === false) return route.deleteAt < Infinity ? poisonedRoute(prefix) : undefined;
+    const connectedTo = local?.interface;
     if (this.router.profile === 'cisco' && connectedTo && this.isInHorizon(connectedTo)) return undefined;
 
-    const learnedHere = route.paths.find((path) => this.isInHorizon(path.interface));
+    const learnedHere = this.pathInHorizon(route.paths);
     // RFC 2091 §3.3 and §5.3: a demand circuit always poisons, and never names a next hop.
     if (learnedHere && (splitHorizon === 'poison' || demandCircuit)) return poisonedRoute(prefix);
     if (learnedHere && splitHorizon === 'simple') return undefined;
@@ -113,7 +144,7 @@ export class Advertiser {
     const total = route.metric + offsetFor(offset.out, prefix);
     const metric = total < this.router.infinity ? total : UNREACHABLE;
     if (this.version === 1 || this.summaries.includes(prefix)) return { prefix, metric, tag: 0, nextHop: UNSPECIFIED };
-    const nextHopOnLink = (learnedHere ?? route.local?.gateways?.find((hop) => hop.interface === this.link))?.address;
+    const nextHopOnLink = (learnedHere ?? local?.gateways?.find((hop) => hop.interface === this.link))?.address;
     return { prefix, metric, tag: route.tag, nextHop: demandCircuit ? UNSPECIFIED : (nextHopOnLink ?? UNSPECIFIED) };
   }
 }

@@ -7,8 +7,11 @@
 // update will therefore arrive within n + 1 hop times. The offer is not used until that time has passed.
 
 import type { Address, Prefix } from '#ip/address.ts';
+import { NO_PATHS, PathColumn } from './columns.ts';
+import type { Config } from './config.ts';
 import type { Interface } from './interface.ts';
-import { type Offer, UNREACHABLE } from './route.ts';
+import type { Rib } from './rib.ts';
+import { type Offer, pathFrom, type Route, UNREACHABLE } from './route.ts';
 
 interface FeasibleDistance {
   /** The lowest metric that other routers may still have from us. */
@@ -17,11 +20,21 @@ interface FeasibleDistance {
 }
 
 const MAX_OFFERS = 32;
+/** In milliseconds. No real router passes an update on faster, however its timers are scaled. */
+const MIN_HOP_TIME = 4;
+/** The numbers that are kept of each offer. */
+const FIELD = { advertisedMetric: 0, metric: 1, tag: 2, heardAt: 3 };
+
+/** The hop time is the triggered-update delay, plus about as long again to send and process the update. */
+export const alternativesFor = ({ profile, updates, timers, infinity }: Config): Alternatives | undefined =>
+  profile === 'fast' && updates !== 'manual'
+    ? new Alternatives(Math.max(MIN_HOP_TIME, 2 * timers.triggered[1]), infinity)
+    : undefined;
 
 export class Alternatives {
   /** No waiting offer becomes feasible before this time. */
   wakeAt = Infinity;
-  private readonly offers = new Map<Prefix, Offer[]>();
+  private readonly offers = new PathColumn(Object.keys(FIELD).length);
   private readonly feasibleDistances = new Map<Prefix, FeasibleDistance>();
   private readonly due = new Set<Prefix>();
   private readonly waiting = new Set<Prefix>();
@@ -32,35 +45,39 @@ export class Alternatives {
     private readonly infinity: number,
   ) {}
 
-  has(prefix: Prefix, neighbour: Address): boolean {
-    return this.offers.get(prefix)?.some(({ path }) => path.neighbour === neighbour) ?? false;
+  has({ row }: Route, neighbour: Address): boolean {
+    return pathFrom(this.offers.pathsAt(row), neighbour) !== undefined;
   }
 
-  hasAny(prefix: Prefix): boolean {
-    return (this.offers.get(prefix)?.length ?? 0) > 0;
+  hasAny({ row }: Route): boolean {
+    return this.offers.pathsAt(row).length > 0;
   }
 
-  remember(offer: Offer): void {
-    const offers = this.offers.get(offer.prefix);
-    const at = offers?.findIndex(({ path }) => path.neighbour === offer.path.neighbour) ?? -1;
-    if (offer.metric === UNREACHABLE) {
-      if (at >= 0) offers?.splice(at, 1);
-    } else if (offers && at >= 0) offers[at] = offer;
-    else if (!offers || offers.length < MAX_OFFERS) this.offers.set(offer.prefix, offers?.concat(offer) ?? [offer]);
+  remember({ row }: Route, { path, advertisedMetric, metric, tag, heardAt }: Offer): void {
+    const { offers } = this;
+    const paths = offers.pathsAt(row);
+    const known = pathFrom(paths, path.neighbour);
+    const at = known ? paths.indexOf(known) : paths.length;
+    if (metric === UNREACHABLE) {
+      if (known) offers.setPaths(row, paths.toSpliced(at, 1));
+    } else if (at < MAX_OFFERS) {
+      if (known !== path) offers.setPaths(row, paths.toSpliced(at, 1, path));
+      offers.set(row, at, FIELD.advertisedMetric, advertisedMetric);
+      offers.set(row, at, FIELD.metric, metric);
+      offers.set(row, at, FIELD.tag, tag);
+      offers.set(row, at, FIELD.heardAt, heardAt);
+    }
   }
 
-  forget(prefix: Prefix): void {
-    this.offers.delete(prefix);
+  forget({ prefix, row }: Route): void {
+    this.offers.setPaths(row, NO_PATHS);
     this.feasibleDistances.delete(prefix);
   }
 
   forgetThrough(lost: Interface): void {
-    for (const [prefix, offers] of this.offers) {
-      if (offers.some(({ path }) => path.interface === lost))
-        this.offers.set(
-          prefix,
-          offers.filter(({ path }) => path.interface !== lost),
-        );
+    for (let row = 0; row < this.offers.rows; row++) {
+      const others = this.offers.pathsAt(row).filter((path) => path.interface !== lost);
+      this.offers.setPaths(row, others);
     }
   }
 
@@ -94,17 +111,25 @@ export class Alternatives {
   }
 
   /** The offers to consider again, the best first for each prefix. */
-  takeDue(now: number): Offer[] {
+  takeDue(now: number, routes: Rib): [Route, Offer][] {
     if (this.wakeAt <= now) {
       for (const prefix of this.waiting) this.due.add(prefix);
       this.waiting.clear();
       this.wakeAt = Infinity;
     }
     if (this.due.size === 0) return [];
-    const dueOffers = [...this.due].flatMap(
-      (prefix) => this.offers.get(prefix)?.toSorted((a, b) => a.metric - b.metric) ?? [],
-    );
+    const dueRoutes = [...this.due].flatMap((prefix) => routes.get(prefix) ?? []);
     this.due.clear();
-    return dueOffers;
+    return dueRoutes.flatMap((route) => this.offersFor(route).map((offer): [Route, Offer] => [route, offer]));
+  }
+
+  private offersFor({ prefix, row }: Route): Offer[] {
+    const offers = this.offers.pathsAt(row).map((path, at) => {
+      // `| 0` keeps these as small integers, which V8 stores in an offer without an allocation.
+      const whole = (field: number): number => this.offers.get(row, at, field) | 0;
+      const [advertisedMetric, metric, tag] = [whole(FIELD.advertisedMetric), whole(FIELD.metric), whole(FIELD.tag)];
+      return { prefix, advertisedMetric, metric, tag, path, heardAt: this.offers.get(row, at, FIELD.heardAt) };
+    });
+    return offers.sort((a, b) => a.metric - b.metric);
   }
 }

@@ -5,10 +5,10 @@ import type { Address, Prefix } from '#ip/address.ts';
 import { type Advertisements, poisonedRoute } from './advertiser.ts';
 import { type Advertisement, toEntry } from './entry.ts';
 import type { SendReason } from './events.ts';
-import { type Entry, type Packet, type UpdateHeader, wholeTableEntry } from './packet.ts';
+import type { Entry } from './entries.ts';
+import { type Packet, type UpdateHeader, wholeTableEntry } from './packet.ts';
 import { Port } from './port.ts';
 import { UNREACHABLE } from './route.ts';
-import { takeEntries } from './send-queue.ts';
 
 interface ReceivedRoute {
   neighbour: Address;
@@ -71,7 +71,7 @@ export class DemandPort extends Port {
   /** Offers a stored route again, because the table may now accept what it rejected before. */
   offerAgain(prefix: Prefix, now: number): void {
     const received = this.ribIn.get(prefix);
-    if (received) this.offer(received.neighbour, received.advertisement, now, this.version, true);
+    if (received) this.offerFrom(received.neighbour, received.advertisement, now);
   }
 
   /** Handles the update header. Call it before passing the packet's entries to `learn`. */
@@ -102,7 +102,7 @@ export class DemandPort extends Port {
     if (earlier && earlier.neighbour !== neighbour) this.forget(prefix, now);
     if (metric < UNREACHABLE) this.ribIn.set(prefix, { neighbour, advertisement, expiresAt: Infinity });
     else this.ribIn.delete(prefix);
-    return this.offer(neighbour, advertisement, now, this.version, true);
+    return this.offerFrom(neighbour, advertisement, now);
   }
 
   /**
@@ -173,10 +173,12 @@ export class DemandPort extends Port {
       this.unsent = this.takeChanges();
       if (this.unsent.size > 0) this.context.counters.of(this.link).triggeredUpdates++;
     }
-    const entries =
-      this.unsent.size > 0
-        ? takeEntries(this.unsent, this.queue.maxEntries(NO_UPDATE), this.version, this.settings.router.infinity)
-        : [];
+    const entries: Entry[] = [];
+    for (const [prefix, advertisement] of this.unsent) {
+      this.unsent.delete(prefix);
+      entries.push(toEntry(advertisement, this.version, this.settings.router.infinity));
+      if (entries.length === this.queue.maxEntries(NO_UPDATE)) break;
+    }
     if (entries.length > 0) this.sendReliably(this.response(false, entries), 'triggered', now);
   }
 
@@ -215,7 +217,11 @@ export class DemandPort extends Port {
   private forget(prefix: Prefix, now: number): void {
     const received = this.ribIn.get(prefix);
     this.ribIn.delete(prefix);
-    if (received) this.offer(received.neighbour, { ...received.advertisement, metric: UNREACHABLE }, now, this.version);
+    if (received) this.offerFrom(received.neighbour, { ...received.advertisement, metric: UNREACHABLE }, now);
+  }
+
+  private offerFrom(neighbour: Address, advertisement: Advertisement, now: number): boolean {
+    return this.offer(this.pathFrom(neighbour, this.version, true), advertisement, now);
   }
 
   private response(flush: boolean, entries: Entry[]): Packet {

@@ -1,14 +1,15 @@
 // One RIP router, with no socket, clock or random source of its own: inputs go in with the time, effects come out.
 //
 //   Receiver      validates datagrams, answers requests, and turns responses into offers (candidate routes)
-//   RoutingTable  is the RIB: it selects the best offers, and times routes out
+//   RoutingTable  selects the best offers, and times routes out
+//   Rib           holds the routes, in flat arrays
 //   Advertiser    builds the routes that one interface advertises
 //   Port          decides when that interface sends updates: periodically, or on demand
 //   SendQueue     signs and paces that interface's packets
 //
 // Nothing here sets a timer. Each part stores its deadlines, and the engine asks to be woken at the earliest.
 
-import { type Address, contains, type Prefix } from '#ip/address.ts';
+import { type Address, contains } from '#ip/address.ts';
 import { Advertiser } from './advertiser.ts';
 import { subnettedNetworks } from './classful.ts';
 import { type Config, type InterfaceConfig, ripOn } from './config.ts';
@@ -22,7 +23,8 @@ import { localRoutes } from './local-routes.ts';
 import { PeriodicPort } from './periodic-port.ts';
 import { destinationsOf, type Port, type PortContext, type PortSettings, versionSent } from './port.ts';
 import { Receiver } from './receiver.ts';
-import { forwardingOf, type Route, sameForwarding } from './route.ts';
+import type { Rib } from './rib.ts';
+import { forwardingOf, sameForwarding } from './route.ts';
 import { Summaries } from './summaries.ts';
 import { RoutingTable } from './table.ts';
 
@@ -54,7 +56,7 @@ export class Engine {
     this.receiver = new Receiver(this.context);
   }
 
-  get routes(): ReadonlyMap<Prefix, Readonly<Route>> {
+  get routes(): Pick<Rib, 'size' | 'get' | 'all'> {
     return this.table.routes;
   }
 
@@ -73,6 +75,7 @@ export class Engine {
 
   /** `now` is in milliseconds, on any clock that never goes back. */
   handle(input: Input, now: number): Effect[] {
+    this.table.routes.reuseDeletedRows();
     if (this.table.sweepAt <= now) this.table.sweep(now);
     for (const circuit of this.circuits) circuit.age(now);
     this.apply(input, now);
@@ -203,9 +206,9 @@ export class Engine {
     );
 
     let summariesChanged = false;
-    for (const changed of this.table.takeChanges()) {
+    for (const changed of this.table.routes.takeChanges()) {
       const { prefix } = changed;
-      const route = this.table.routes.get(prefix) === changed ? changed : undefined;
+      const route = this.table.routes.holds(changed) ? changed : undefined;
       const nextHops = route && forwardingOf(route);
       if (!sameForwarding(nextHops, changed.installed)) {
         this.emit(nextHops ? { type: 'install', prefix, nextHops } : { type: 'remove', prefix });

@@ -16,7 +16,8 @@ import {
   UNSPECIFIED,
 } from '#ip/address.ts';
 import { inferPrefix } from './classful.ts';
-import { type Entry, FAMILY_IP, INFINITY } from './packet.ts';
+import { EncodedEntries, type Entry } from './entries.ts';
+import { FAMILY_IP, INFINITY } from './packet.ts';
 import { UNREACHABLE } from './route.ts';
 
 export interface Advertisement {
@@ -41,6 +42,16 @@ export const toEntry = (
   nextHop,
   metric: Math.min(metric, infinity),
 });
+
+export function encodeAll(
+  advertisements: ReadonlyMap<Prefix, Advertisement>,
+  version: 1 | 2,
+  infinity: number,
+): EncodedEntries {
+  const entries = EncodedEntries.withRoomFor(advertisements.size);
+  for (const advertisement of advertisements.values()) entries.push(toEntry(advertisement, version, infinity));
+  return entries;
+}
 
 /** The checks of §3.9.2, for an entry that came in on `subnet`. */
 export function readEntry(

@@ -1,10 +1,12 @@
 // The wire format: RFC 2453 §3.6 and §4, with the authentication of RFC 2082 and 4822 and the update header of RFC 2091.
 // The codec checks only a packet's format.
 
-import { type Address, address, toAddress, UNSPECIFIED } from '#ip/address.ts';
+import { address, UNSPECIFIED } from '#ip/address.ts';
+import { EncodedEntries, type Entry, ENTRY_BYTES } from './entries.ts';
 
 export const RIP_PORT = 520;
 export const RIP_GROUP = address('224.0.0.9');
+export const LIMITED_BROADCAST = address('255.255.255.255');
 /** RFC 2453's. A router may be set to a larger one. */
 export const INFINITY = 16;
 export const MAX_ENTRIES = 25;
@@ -14,7 +16,7 @@ export const PASSWORD_BYTES = 16;
 
 const HEADER_BYTES = 4;
 const UPDATE_HEADER_BYTES = 4;
-const ENTRY_BYTES = 20;
+
 const TRAILER_HEADER_BYTES = 4;
 /** A header and 25 entries. FRR accepts no more, though the RFC allows 512 bytes. */
 const MAX_BYTES = HEADER_BYTES + MAX_ENTRIES * ENTRY_BYTES;
@@ -30,15 +32,6 @@ const COMMANDS = {
 export type Command = keyof typeof COMMANDS;
 const COMMAND_NAMES = new Map<number, Command>(Object.entries(COMMANDS).map(([name, code]) => [code, name as Command]));
 
-export interface Entry {
-  family: number;
-  tag: number;
-  address: Address;
-  mask: Address;
-  nextHop: Address;
-  metric: number;
-}
-
 export type Authentication =
   | { type: 'password'; password: Buffer }
   /** The digest is the packet's last bytes. */
@@ -50,14 +43,16 @@ export interface UpdateHeader {
   sequence: number;
 }
 
-export interface Packet {
+export interface Packet<Entries = Entry[]> {
   command: Command;
   version: number;
   /** Present only with the commands of RFC 2091. */
   update?: UpdateHeader;
   authentication?: Authentication;
-  entries: Entry[];
+  entries: Entries;
 }
+
+export type RawPacket = Packet<EncodedEntries>;
 
 export type MalformedPacket =
   'truncated' | 'too-long' | 'unknown-command' | 'must-be-zero' | 'bad-update-header' | 'bad-trailer';
@@ -75,40 +70,34 @@ export const wholeTableEntry = (infinity = INFINITY): Entry => ({
 export const asksForWholeTable = (entries: readonly Entry[], infinity = INFINITY): boolean =>
   entries.length === 1 && entries[0]?.family === 0 && [INFINITY, infinity].includes(entries[0].metric);
 
-const trailerBytes = ({ authentication }: Pick<Packet, 'authentication'>): number =>
+const trailerBytes = (authentication: Authentication | undefined): number =>
   authentication?.type === 'digest' ? TRAILER_HEADER_BYTES + authentication.digest.length : 0;
 
 const overhead = (packet: Pick<Packet, 'update' | 'authentication'>): number =>
   HEADER_BYTES +
   (packet.update ? UPDATE_HEADER_BYTES : 0) +
   (packet.authentication ? ENTRY_BYTES : 0) +
-  trailerBytes(packet);
+  trailerBytes(packet.authentication);
 
 /** How many route entries fit in a packet with this update header and authentication. */
 export const maxEntriesIn = (packet: Pick<Packet, 'update' | 'authentication'>): number =>
   Math.floor((MAX_BYTES - overhead(packet)) / ENTRY_BYTES);
 
-export function encodePacket(packet: Packet): Buffer {
+export const encodePacket = (packet: Packet): Buffer =>
+  encodeRawPacket({ ...packet, entries: EncodedEntries.of(packet.entries) });
+
+export function encodeRawPacket(packet: RawPacket): Buffer {
   const { command, version, update, authentication, entries } = packet;
   // Uses Node's buffer pool, because a separate allocation takes longer than encoding the packet.
-  const bytes = Buffer.allocUnsafe(overhead(packet) + entries.length * ENTRY_BYTES).fill(0);
-  bytes.writeUInt8(COMMANDS[command], 0);
-  bytes.writeUInt8(version, 1);
-  let at = HEADER_BYTES;
+  const bytes = Buffer.allocUnsafe(overhead(packet) + entries.length * ENTRY_BYTES);
+  let at = bytes.writeUInt16BE(0, bytes.writeUInt8(version, bytes.writeUInt8(COMMANDS[command])));
   if (update)
     at = bytes.writeUInt16BE(update.sequence, bytes.writeUInt8(Number(update.flush), bytes.writeUInt8(1, at)));
   if (authentication) {
-    encodeAuthentication(bytes, at, authentication);
+    encodeAuthentication(bytes.fill(0, at), at, authentication);
     at += ENTRY_BYTES;
   }
-  for (const entry of entries) {
-    at = bytes.writeUInt16BE(entry.family, at);
-    at = bytes.writeUInt16BE(entry.tag, at);
-    at = bytes.writeUInt32BE(entry.address, at);
-    at = bytes.writeUInt32BE(entry.mask, at);
-    at = bytes.writeUInt32BE(entry.nextHop, at);
-    at = bytes.writeUInt32BE(entry.metric, at);
-  }
+  entries.copyTo(bytes, at);
   return bytes;
 }
 
@@ -121,7 +110,7 @@ function encodeAuthentication(bytes: Buffer, at: number, authentication: Authent
     return;
   }
   const { keyId, sequence, digest } = authentication;
-  const trailer = bytes.length - trailerBytes({ authentication });
+  const trailer = bytes.length - trailerBytes(authentication);
   bytes.writeUInt16BE(trailer, at + 4);
   bytes.writeUInt8(keyId, at + 6);
   bytes.writeUInt8(digest.length, at + 7);
@@ -132,43 +121,39 @@ function encodeAuthentication(bytes: Buffer, at: number, authentication: Authent
 }
 
 export function decodePacket(bytes: Buffer): Packet | MalformedPacket {
+  const packet = decodeRawPacket(bytes);
+  return typeof packet === 'string' ? packet : { ...packet, entries: packet.entries.decode() };
+}
+
+export function decodeRawPacket(bytes: Buffer): RawPacket | MalformedPacket {
   if (bytes.length < HEADER_BYTES) return 'truncated';
   const command = COMMAND_NAMES.get(bytes.readUInt8(0));
   if (command === undefined) return 'unknown-command';
-  const packet: Packet = { command, version: bytes.readUInt8(1), entries: [] };
+  const version = bytes.readUInt8(1);
   const first = firstEntryOffset(bytes);
   if (bytes.length < first) return 'truncated';
-  if (first > HEADER_BYTES) {
-    if (bytes.readUInt8(4) !== 1 || bytes.readUInt8(5) > 1) return 'bad-update-header';
-    packet.update = { flush: bytes.readUInt8(5) === 1, sequence: bytes.readUInt16BE(6) };
-  }
+  const hasUpdateHeader = first > HEADER_BYTES;
+  if (hasUpdateHeader && (bytes.readUInt8(4) !== 1 || bytes.readUInt8(5) > 1)) return 'bad-update-header';
 
   const isAuthenticated =
-    packet.version > 1 && bytes.length >= first + ENTRY_BYTES && bytes.readUInt16BE(first) === FAMILY_AUTHENTICATION;
-  if (isAuthenticated) {
-    packet.authentication = decodeAuthentication(bytes, first);
-    if (!packet.authentication) return 'bad-trailer';
-  }
-  const end = bytes.length - trailerBytes(packet);
+    version > 1 && bytes.length >= first + ENTRY_BYTES && bytes.readUInt16BE(first) === FAMILY_AUTHENTICATION;
+  const authentication = isAuthenticated ? decodeAuthentication(bytes, first) : undefined;
+  if (isAuthenticated && !authentication) return 'bad-trailer';
+  const end = bytes.length - trailerBytes(authentication);
   if (end - first > MAX_ENTRIES * ENTRY_BYTES) return 'too-long';
   if ((end - first) % ENTRY_BYTES !== 0) return 'truncated';
 
-  for (let at = isAuthenticated ? first + ENTRY_BYTES : first; at < end; at += ENTRY_BYTES) {
-    packet.entries.push({
-      family: bytes.readUInt16BE(at),
-      tag: bytes.readUInt16BE(at + 2),
-      address: toAddress(bytes.readUInt32BE(at + 4)),
-      mask: toAddress(bytes.readUInt32BE(at + 8)),
-      nextHop: toAddress(bytes.readUInt32BE(at + 12)),
-      metric: bytes.readUInt32BE(at + 16),
-    });
-  }
-  // §5: version 1 has no tag, mask or next hop, and only there must the unused fields be zero.
-  const usesSpareFields = ({ tag, mask, nextHop }: Entry): boolean => tag !== 0 || mask !== 0 || nextHop !== 0;
-  return packet.version === 1 && (bytes.readUInt16BE(2) !== 0 || packet.entries.some(usesSpareFields))
-    ? 'must-be-zero'
-    : packet;
+  const start = isAuthenticated ? first + ENTRY_BYTES : first;
+  const entries = new EncodedEntries(bytes, start, (end - start) / ENTRY_BYTES);
+  if (version === 1 && (bytes.readUInt16BE(2) !== 0 || entries.decode().some(usesSpareFields))) return 'must-be-zero';
+  const packet: RawPacket = { command, version, entries };
+  if (hasUpdateHeader) packet.update = { flush: bytes.readUInt8(5) === 1, sequence: bytes.readUInt16BE(6) };
+  if (authentication) packet.authentication = authentication;
+  return packet;
 }
+
+/** §5: version 1 has no tag, mask or next hop, and only there must the unused fields be zero. */
+const usesSpareFields = ({ tag, mask, nextHop }: Entry): boolean => tag !== 0 || mask !== 0 || nextHop !== 0;
 
 function decodeAuthentication(bytes: Buffer, at: number): Authentication | undefined {
   const type = bytes.readUInt16BE(at + 2);

@@ -2,6 +2,7 @@
 
 import type { Prefix } from '#ip/address.ts';
 import { type Advertisements, type Advertiser, isSameAdvertisement, poisonedRoute } from './advertiser.ts';
+import type { EncodedEntries } from './entries.ts';
 import type { SendReason } from './events.ts';
 import { wholeTableEntry } from './packet.ts';
 import { Port } from './port.ts';
@@ -25,9 +26,9 @@ export class PeriodicPort extends Port {
 
   /** On a slow link a route can change while an update that has it still waits to be sent. */
   get hasPendingChanges(): boolean {
-    return this.queue.composed().some(([unsent, version]) => {
-      const current = this.settings.advertiser.inVersion(version).wholeTable();
-      return [...unsent.values()].some((old) => !isSameAdvertisement(old, current.get(old.prefix)));
+    return this.queue.composed().some((update) => {
+      const current = this.settings.advertiser.inVersion(update.version).wholeTable();
+      return update.unsent().some((old) => !isSameAdvertisement(old, current.get(old.prefix)));
     });
   }
 
@@ -75,8 +76,8 @@ export class PeriodicPort extends Port {
   }
 
   answer(requester: Destination, version: 1 | 2, now: number): void {
-    const compose = (): Advertisements => this.wholeTable(now, this.settings.advertiser.inVersion(version));
-    this.queue.enqueue({ reason: 'answer', version, destinations: [requester], compose });
+    const compose = (): EncodedEntries => this.wholeTable(now, this.settings.advertiser.inVersion(version));
+    this.queue.enqueue({ reason: 'answer', version, destinations: [requester], compose, update: undefined });
   }
 
   sendManualUpdate(now: number): void {
@@ -87,9 +88,10 @@ export class PeriodicPort extends Port {
   }
 
   poisonAll(now: number): void {
-    const prefixes = [...this.settings.advertiser.wholeTable().keys()];
+    const { advertiser } = this.settings;
+    const poisoned = new Map([...advertiser.wholeTable().keys()].map((prefix) => [prefix, poisonedRoute(prefix)]));
     this.queue.sendUnpaced(
-      this.response('shutdown', () => new Map(prefixes.map((prefix) => [prefix, poisonedRoute(prefix)]))),
+      this.response('shutdown', () => advertiser.encode(poisoned)),
       now,
     );
   }
@@ -113,18 +115,19 @@ export class PeriodicPort extends Port {
     this.changed.clear();
     if (changes.size === 0) return;
     this.queue.amend(changes);
-    this.queue.enqueue({ ...this.response('triggered', () => changes), unsent: changes });
+    this.queue.enqueue(this.response('triggered', () => this.settings.advertiser.encode(changes)));
     this.context.counters.of(this.link).triggeredUpdates++;
     const { timers } = this.settings.router;
     this.nextTriggeredAt = now + this.context.damping.damp(this.randomBetween(...timers.triggered), timers, now);
   }
 
   private response(reason: SendReason, compose: PendingResponse['compose']): PendingResponse {
-    return { reason, version: this.version, destinations: this.destinations, compose };
+    return { reason, version: this.version, destinations: this.destinations, compose, update: undefined };
   }
 
-  private wholeTable(now: number, advertiser = this.settings.advertiser): Advertisements {
-    return this.withWithdrawals(advertiser.wholeTable(), this.withdrawn.keys(), now, advertiser);
+  private wholeTable(now: number, advertiser = this.settings.advertiser): EncodedEntries {
+    if (this.withdrawn.size === 0) return advertiser.encodedTable();
+    return advertiser.encode(this.withWithdrawals(advertiser.wholeTable(), this.withdrawn.keys(), now, advertiser));
   }
 
   private withWithdrawals(

@@ -1,6 +1,6 @@
 // An interface that runs RIP. Its subclasses decide when it sends updates.
 
-import { type Address, address, isHostIn, lastAddressOf, type Prefix } from '#ip/address.ts';
+import { type Address, isHostIn, lastAddressOf, type Prefix } from '#ip/address.ts';
 import type { Advertisements, Advertiser } from './advertiser.ts';
 import { type Config, inboundCost, type InterfaceConfig, maxMetricOf } from './config.ts';
 import type { Counters } from './counters.ts';
@@ -9,8 +9,8 @@ import type { Environment } from './environment.ts';
 import type { Effect } from './events.ts';
 import type { FlapDamping } from './flap-damping.ts';
 import type { Interface } from './interface.ts';
-import { RIP_GROUP, RIP_PORT } from './packet.ts';
-import { isUsable, UNREACHABLE } from './route.ts';
+import { LIMITED_BROADCAST, RIP_GROUP, RIP_PORT } from './packet.ts';
+import { isUsable, type Path, UNREACHABLE } from './route.ts';
 import { type Destination, SendQueue } from './send-queue.ts';
 import type { RoutingTable } from './table.ts';
 
@@ -30,7 +30,8 @@ export interface PortContext {
   emit: (effect: Effect) => void;
 }
 
-const LIMITED_BROADCAST = address('255.255.255.255');
+/** Source addresses can be forged, so the number of paths that are remembered has a limit. */
+const MAX_PATHS_KEPT = 1024;
 
 export const versionSent = ({ send }: InterfaceConfig): 1 | 2 => (send === 1 ? 1 : 2);
 
@@ -51,6 +52,8 @@ export function destinationsOf(
 
 export abstract class Port {
   readonly queue: SendQueue;
+  /** By neighbour. */
+  private readonly paths = new Map<Address, Path>();
 
   constructor(
     readonly link: Interface,
@@ -77,28 +80,35 @@ export abstract class Port {
   configure(settings: PortSettings): void {
     this.settings = settings;
     this.queue.auth = settings.config.auth;
-    this.queue.infinity = settings.router.infinity;
+    this.queue.setInfinity(settings.router.infinity);
+  }
+
+  /** The path through a neighbour itself. Its routes all get the same object. */
+  pathFrom(neighbour: Address, version: 1 | 2, permanent: boolean): Path {
+    const known = this.paths.get(neighbour);
+    if (known?.version === version && known.permanent === permanent) return known;
+    if (this.paths.size >= MAX_PATHS_KEPT) this.paths.clear();
+    const path = { address: neighbour, interface: this.link, neighbour, permanent, version };
+    this.paths.set(neighbour, path);
+    return path;
   }
 
   /** Offers a neighbour's route to the table, with this interface's policy applied. False if the table is full. */
-  offer(neighbour: Address, advertisement: Advertisement, now: number, version: 1 | 2, permanent = false): boolean {
-    const { prefix, metric, tag, nextHop } = advertisement;
+  offer(from: Path, { prefix, metric: advertisedMetric, tag, nextHop }: Advertisement, now: number): boolean {
     const { config, router } = this.settings;
-    const { table } = this.context;
     // A neighbour that has just lost a route would otherwise wait for our next update.
-    if (metric === UNREACHABLE && table.alternatives?.has(prefix, neighbour) && this.hasOtherPathTo(prefix))
-      this.markChanged(prefix);
-    const total = metric + inboundCost(config, prefix, neighbour);
-    const path = { address: nextHop, interface: this.link, neighbour, heardAt: now, permanent, version };
-    return table.consider(
-      { prefix, advertisedMetric: metric, metric: total <= maxMetricOf(router) ? total : UNREACHABLE, tag, path },
-      now,
-    );
+    if (advertisedMetric === UNREACHABLE && this.canReplaceLostOffer(prefix, from.neighbour)) this.markChanged(prefix);
+    const total = advertisedMetric + inboundCost(config, prefix, from.neighbour);
+    const metric = total <= maxMetricOf(router) ? total : UNREACHABLE;
+    const path = nextHop === from.address ? from : { ...from, address: nextHop };
+    return this.context.table.consider({ prefix, advertisedMetric, metric, tag, path, heardAt: now }, now);
   }
 
-  private hasOtherPathTo(prefix: Prefix): boolean {
-    const route = this.context.table.routes.get(prefix);
-    return route !== undefined && isUsable(route) && route.paths.every((path) => path.interface !== this.link);
+  private canReplaceLostOffer(prefix: Prefix, neighbour: Address): boolean {
+    const { alternatives, routes } = this.context.table;
+    const route = alternatives && routes.get(prefix);
+    if (!route || !alternatives.has(route, neighbour)) return false;
+    return isUsable(route) && route.paths.every((path) => path.interface !== this.link);
   }
 
   abstract get wakeAt(): number;

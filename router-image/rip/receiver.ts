@@ -5,11 +5,12 @@ import { verify, withLongKeysHashed } from './authentication.ts';
 import { subnettedNetworks } from './classful.ts';
 import type { Neighbour } from './counters.ts';
 import { DemandPort } from './demand-port.ts';
-import { destinationOf, readEntry } from './entry.ts';
+import type { Entry } from './entries.ts';
+import { type Advertisement, destinationOf, readEntry } from './entry.ts';
 import type { Datagram, DropReason } from './events.ts';
 import { passes } from './filter.ts';
 import type { Interface } from './interface.ts';
-import { asksForWholeTable, decodePacket, type Entry, FAMILY_IP, type Packet, RIP_PORT } from './packet.ts';
+import { asksForWholeTable, decodeRawPacket, FAMILY_IP, type RawPacket, RIP_PORT } from './packet.ts';
 import { PeriodicPort } from './periodic-port.ts';
 import type { Port, PortContext } from './port.ts';
 import { isAdvertised, UNREACHABLE } from './route.ts';
@@ -45,12 +46,12 @@ export class Receiver {
     }
   }
 
-  private validate(port: Port, { source, sourcePort, payload }: Datagram): Packet | DropReason {
+  private validate(port: Port, { source, sourcePort, payload }: Datagram): RawPacket | DropReason {
     const { receive } = port.settings.config;
     if (sourcePort === RIP_PORT && this.isOwn(source)) return 'own-packet';
     // This applies to requests too: answering off-link sources would make the router an amplifier for forged requests.
     if (!isHostIn(port.link.subnet, source)) return 'not-a-neighbour';
-    const packet = decodePacket(payload);
+    const packet = decodeRawPacket(payload);
     if (typeof packet === 'string') return packet;
     const { command, version } = packet;
     if (version === 0 || (receive !== 'both' && receive !== Math.min(version, 2))) return 'wrong-version';
@@ -62,7 +63,7 @@ export class Receiver {
   }
 
   /** Where a key has two forms, either is taken, and the port goes on in the one that it has heard last. */
-  private authenticate(port: Port, source: Address, packet: Packet, payload: Buffer): DropReason | undefined {
+  private authenticate(port: Port, source: Address, packet: RawPacket, payload: Buffer): DropReason | undefined {
     const { hashes } = this.context.environment;
     const { auth } = port.settings.config;
     const error = verify(packet, payload, auth, hashes);
@@ -77,7 +78,7 @@ export class Receiver {
    * RFC 2082 §3.2.2: a neighbour's sequence number is enforced only while we have routes from it, so a neighbour that
    * restarted is accepted again.
    */
-  private checkSequence(port: Port, source: Address, { authentication }: Packet): 'replayed' | undefined {
+  private checkSequence(port: Port, source: Address, { authentication }: RawPacket): 'replayed' | undefined {
     if (authentication?.type !== 'digest') return undefined;
     const neighbour = this.context.counters.neighbourFor(source, port.link, true);
     if (!neighbour) return undefined;
@@ -92,9 +93,10 @@ export class Receiver {
   private answer(
     port: Port,
     { source, sourcePort }: Datagram,
-    { entries, version: requestVersion }: Packet,
+    request: RawPacket,
     now: number,
   ): DropReason | undefined {
+    const [entries, requestVersion] = [request.entries.decode(), request.version];
     const { send, passive, neighbours } = port.settings.config;
     // §3.9.1: a silent interface still answers diagnostic tools, which ask from another port.
     const isSilent = sourcePort === RIP_PORT && (!port.sendsUpdates || (passive && !neighbours.includes(source)));
@@ -134,33 +136,37 @@ export class Receiver {
     return version === 1 ? { ...answer, tag: 0, mask: UNSPECIFIED, nextHop: UNSPECIFIED } : answer;
   }
 
-  private learn(port: Port, source: Address, { entries, version }: Packet, now: number): void {
-    const { subnet } = port.link;
-    Object.assign(this.context.counters.neighbourFor(source, port.link, true) ?? {}, { lastUpdate: now, version });
-    entries.forEach((entry, position) => {
-      const advertisement = readEntry(entry, subnet, this.own, port.settings.router.infinity);
+  private learn(port: Port, source: Address, { entries, version }: RawPacket, now: number): void {
+    const neighbour = this.context.counters.neighbourFor(source, port.link, true);
+    if (neighbour) [neighbour.lastUpdate, neighbour.version] = [now, version];
+    const circuit = port instanceof DemandPort ? port : undefined;
+    const path = port.pathFrom(source, version === 1 ? 1 : 2, circuit !== undefined);
+    for (let position = 0; position < entries.length; position++) {
+      const advertisement = readEntry(entries.at(position), port.link.subnet, this.own, port.settings.router.infinity);
       if (typeof advertisement === 'string') {
         this.drop(port, source, advertisement, position);
-        return;
+        continue;
       }
-      // IOS will not route through itself, where the RFC falls back on the sender.
-      if (port.settings.router.profile === 'cisco' && advertisement.nextHop === port.link.address)
-        advertisement.metric = UNREACHABLE;
-      // §4.4: a next hop that we cannot reach directly means the sender.
-      if (!isHostIn(subnet, advertisement.nextHop) || this.isOwn(advertisement.nextHop)) advertisement.nextHop = source;
-      if (port instanceof DemandPort) port.resendIfStale(advertisement);
+      if (advertisement.nextHop === UNSPECIFIED) advertisement.nextHop = source;
+      else this.checkNextHop(port, source, advertisement);
+      circuit?.resendIfStale(advertisement);
       if (version === 1 && advertisement.metric < UNREACHABLE && this.subnetted.includes(advertisement.prefix)) {
         // We have a subnet of this classful network, so another router's summary of it would misroute packets.
         this.drop(port, source, 'own-network', position);
-        if (this.context.table.hasVersion2Path(advertisement.prefix, source, now)) return;
+        if (this.context.table.hasVersion2Path(advertisement.prefix, source, now)) continue;
         advertisement.metric = UNREACHABLE;
       }
-      const hasRoom =
-        port instanceof DemandPort
-          ? port.learn(source, advertisement, now)
-          : port.offer(source, advertisement, now, version === 1 ? 1 : 2);
+      const hasRoom = circuit ? circuit.learn(source, advertisement, now) : port.offer(path, advertisement, now);
       if (!hasRoom) this.drop(port, source, 'table-full', position);
-    });
+    }
+  }
+
+  private checkNextHop({ link, settings }: Port, source: Address, advertisement: Advertisement): void {
+    const { nextHop } = advertisement;
+    // IOS will not route through itself, where the RFC falls back on the sender.
+    if (settings.router.profile === 'cisco' && nextHop === link.address) advertisement.metric = UNREACHABLE;
+    // §4.4: a next hop that we cannot reach directly means the sender.
+    if (!isHostIn(link.subnet, nextHop) || this.isOwn(nextHop)) advertisement.nextHop = source;
   }
 
   private isOwn(address: Address): boolean {

@@ -12,11 +12,10 @@ export interface NextHop {
   interface: Interface;
 }
 
-/** A path to a destination through one neighbour. Each path times out on its own. */
+/** A way through one neighbour. It is never changed, so all the routes that take it share one. */
 export interface Path extends NextHop {
   /** The router that advertised the path. The next-hop field can make it differ from `address`. */
   neighbour: Address;
-  heardAt: number;
   /** Learned on a demand circuit, so it does not age. */
   permanent: boolean;
   version: 1 | 2;
@@ -31,6 +30,7 @@ export interface Offer {
   metric: number;
   tag: number;
   path: Path;
+  heardAt: number;
 }
 
 /** A route that the router originates. It is preferred to any route learned by RIP, unless it floats. */
@@ -47,8 +47,17 @@ export interface LocalRoute {
   floats?: boolean;
 }
 
+/** A lost route's last metric, and the neighbours that advertised it. */
+export interface HoldDown {
+  until: number;
+  metric: number;
+  neighbours: readonly Address[];
+}
+
 export interface Route {
   readonly prefix: Prefix;
+  /** Its place in the RIB's columns. */
+  readonly row: number;
   metric: number;
   tag: number;
   local: LocalRoute | undefined;
@@ -56,10 +65,13 @@ export interface Route {
   paths: readonly Path[];
   /** When garbage collection deletes a poisoned route, even one for which a floating static route stands in. */
   deleteAt: number;
-  /** Set while a lost route is held down, with its last metric and the neighbours that advertised it. */
-  holdDown: { until: number; metric: number; neighbours: readonly Address[] } | undefined;
+  /** Set while a lost route is held down. */
+  holdDown: HoldDown | undefined;
   /** The next hops that were last installed in the FIB. */
   installed: readonly NextHop[] | undefined;
+  /** When its neighbour last advertised one of its paths. Each path times out on its own. */
+  heardAt(path: Path): number;
+  refresh(path: Path, time: number): void;
 }
 
 export const isUsable = (route: Readonly<Route>): boolean => route.metric < UNREACHABLE;
@@ -73,6 +85,19 @@ export function forwardingOf(route: Readonly<Route>): readonly NextHop[] | undef
 }
 
 export function sameForwarding(a: readonly NextHop[] | undefined, b: readonly NextHop[] | undefined): boolean {
-  if (!a || !b) return a === b;
+  if (a === b || !a || !b) return a === b;
   return a.length === b.length && a.every((x) => b.some((y) => x.address === y.address && x.interface === y.interface));
 }
+
+export function pathFrom(paths: readonly Path[], neighbour: Address): Path | undefined {
+  for (const path of paths) if (path.neighbour === neighbour) return path;
+  return undefined;
+}
+
+export const sameLocal = (a: LocalRoute, b: LocalRoute): boolean =>
+  a.source === b.source &&
+  a.tag === b.tag &&
+  a.advertised === b.advertised &&
+  a.interface === b.interface &&
+  a.floats === b.floats &&
+  sameForwarding(a.gateways, b.gateways);

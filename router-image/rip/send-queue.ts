@@ -5,11 +5,12 @@ import type { Address } from '#ip/address.ts';
 import type { Advertisements } from './advertiser.ts';
 import { blankAuthentication, sign } from './authentication.ts';
 import type { AuthConfig } from './config.ts';
-import { toEntry } from './entry.ts';
+import { EncodedEntries } from './entries.ts';
 import type { Environment } from './environment.ts';
 import type { Effect, SendReason } from './events.ts';
 import type { Interface } from './interface.ts';
-import { type Entry, INFINITY, maxEntriesIn, type Packet, type UpdateHeader } from './packet.ts';
+import { INFINITY, maxEntriesIn, type Packet, type RawPacket, type UpdateHeader } from './packet.ts';
+import { PendingUpdate } from './pending-update.ts';
 
 export interface Destination {
   to: Address;
@@ -21,9 +22,9 @@ export interface PendingResponse {
   reason: SendReason;
   version: 1 | 2;
   destinations: readonly Destination[];
-  compose: () => Advertisements;
+  compose: () => EncodedEntries;
   /** What is left to send, once it is composed. */
-  unsent?: Advertisements;
+  update: PendingUpdate | undefined;
 }
 
 /** FRR's receive buffer holds about 60 packets. */
@@ -34,8 +35,8 @@ const PRIORITY: Partial<Record<SendReason, number>> = { triggered: 0, answer: 2 
 
 export class SendQueue {
   auth: AuthConfig | undefined;
-  infinity = INFINITY;
   wakeAt = Infinity;
+  private infinity = INFINITY;
   private responses: PendingResponse[] = [];
   private tokens = PACE.burst;
   private tokensAt = -Infinity;
@@ -46,6 +47,12 @@ export class SendQueue {
     private readonly emit: (effect: Effect) => void,
   ) {}
 
+  /** A poisoned route that is already encoded would read as usable under a larger infinity, so it is encoded again. */
+  setInfinity(infinity: number): void {
+    if (infinity !== this.infinity) for (const response of this.responses) response.update = undefined;
+    this.infinity = infinity;
+  }
+
   maxEntries(update?: UpdateHeader): number {
     return maxEntriesIn({ update, authentication: blankAuthentication(this.auth, 0) });
   }
@@ -54,9 +61,9 @@ export class SendQueue {
     return this.responses.some((response) => response.reason === reason);
   }
 
-  /** The routes that are composed but not yet sent, each set with its version. */
-  composed(): [Advertisements, 1 | 2][] {
-    return this.responses.flatMap(({ unsent, version }) => (unsent ? [[unsent, version]] : []));
+  /** The responses that are composed but not yet sent. */
+  composed(): PendingUpdate[] {
+    return this.responses.flatMap(({ update }) => update ?? []);
   }
 
   /** Any host can send requests, so answers have the lowest priority and their number is limited. */
@@ -65,6 +72,8 @@ export class SendQueue {
   }
 
   enqueue(response: PendingResponse): void {
+    // A triggered update lists what had changed when it was made.
+    if (response.reason === 'triggered') this.compose(response);
     this.responses.push(response);
     this.responses.sort((a, b) => (PRIORITY[a.reason] ?? 1) - (PRIORITY[b.reason] ?? 1));
   }
@@ -74,10 +83,7 @@ export class SendQueue {
    * it.
    */
   amend(changes: Advertisements): void {
-    for (const { unsent } of this.responses) {
-      if (unsent)
-        for (const [prefix, advertisement] of changes) if (unsent.has(prefix)) unsent.set(prefix, advertisement);
-    }
+    for (const { update } of this.responses) update?.amend(changes);
   }
 
   clear(): void {
@@ -92,8 +98,9 @@ export class SendQueue {
     this.tokensAt = now;
     const isCongested = this.environment.isCongested(this.link);
     for (let response; !isCongested && this.tokens >= 1 && (response = this.responses[0]);) {
-      if (this.sendNext(response, (response.unsent ??= response.compose()), now)) this.tokens--;
-      if (response.unsent.size === 0) this.responses.shift();
+      const update = this.compose(response);
+      if (this.sendNext(response, update, now)) this.tokens--;
+      if (update.isDone) this.responses.shift();
     }
     const pause = isCongested ? CONGESTION_POLL : (PACE.resumeAt - this.tokens) / PACE.packetsPerMillisecond;
     this.wakeAt = this.responses.length > 0 ? now + pause : Infinity;
@@ -101,28 +108,30 @@ export class SendQueue {
 
   /** For responses that cannot wait: a manual update, and the poisoned routes sent at shutdown. */
   sendUnpaced(response: PendingResponse, now: number): void {
-    const unsent = response.compose();
-    while (this.sendNext(response, unsent, now));
+    while (this.sendNext(response, this.compose(response), now));
   }
 
   sendPacket(packet: Packet, reason: SendReason, destinations: readonly Destination[], now: number): void {
+    this.send({ ...packet, entries: EncodedEntries.of(packet.entries) }, reason, destinations, now);
+  }
+
+  private compose(response: PendingResponse): PendingUpdate {
+    return (response.update ??= new PendingUpdate(
+      response.compose(),
+      response.version,
+      this.infinity,
+      this.link.subnet,
+    ));
+  }
+
+  private sendNext({ version, reason, destinations }: PendingResponse, update: PendingUpdate, now: number): boolean {
+    if (update.isDone) return false;
+    this.send({ command: 'response', version, entries: update.take(this.maxEntries()) }, reason, destinations, now);
+    return true;
+  }
+
+  private send(packet: RawPacket, reason: SendReason, destinations: readonly Destination[], now: number): void {
     const payload = sign(packet, this.auth, this.environment.unixTime(now), this.environment.hashes);
-    for (const destination of destinations)
-      this.emit({ type: 'send', from: this.link, ...destination, payload, reason });
+    for (const { to, port } of destinations) this.emit({ type: 'send', from: this.link, to, port, payload, reason });
   }
-
-  private sendNext({ version, reason, destinations }: PendingResponse, unsent: Advertisements, now: number): boolean {
-    const entries = takeEntries(unsent, this.maxEntries(), version, this.infinity);
-    if (entries.length > 0) this.sendPacket({ command: 'response', version, entries }, reason, destinations, now);
-    return entries.length > 0;
-  }
-}
-
-export function takeEntries(unsent: Advertisements, limit: number, version: 1 | 2, infinity: number): Entry[] {
-  const entries: Entry[] = [];
-  for (const [prefix, advertisement] of unsent) {
-    unsent.delete(prefix);
-    if (entries.push(toEntry(advertisement, version, infinity)) === limit) break;
-  }
-  return entries;
 }

@@ -1,4 +1,5 @@
 import { covers, type Prefix } from '#ip/address.ts';
+import type { Rib } from './rib.ts';
 import { isAdvertised, isUsable, type Route } from './route.ts';
 
 /** Tracks which summaries have a member route. Those are active, and get a blackhole route. */
@@ -10,13 +11,14 @@ export class Summaries {
   }
 
   /** Replaces the summaries, and finds their members again. */
-  reset(summaries: readonly Prefix[], routes: ReadonlyMap<Prefix, Route>): void {
+  reset(summaries: readonly Prefix[], routes: Rib): void {
     this.members = new Map(summaries.map((summary) => [summary, new Set()]));
-    if (summaries.length > 0) for (const [prefix, route] of routes) this.updateMember(prefix, route);
+    if (summaries.length > 0) routes.forEach((route) => this.updateMember(route.prefix, route));
   }
 
   /** True if a summary has gained its first member or lost its last. */
   updateMember(prefix: Prefix, route: Route | undefined): boolean {
+    if (this.members.size === 0) return false;
     let toggled = false;
     for (const [summary, members] of this.members) {
       if (summary === prefix || !covers(summary, prefix)) continue;

@@ -1,21 +1,30 @@
-// The routing table (RIB) and its update rules: RFC 2453 §3.8 and §3.9.2, extended to equal-cost paths.
+// The rules that update the routing table: RFC 2453 §3.8 and §3.9.2, extended to equal-cost paths.
 
 import type { Address, Prefix } from '#ip/address.ts';
-import { Alternatives } from './alternatives.ts';
+import { type Alternatives, alternativesFor } from './alternatives.ts';
+import { NO_PATHS } from './columns.ts';
 import { type Config, inboundCost, maxMetricOf, ripOn } from './config.ts';
 import type { Interface } from './interface.ts';
-import { isUsable, type LocalRoute, type Offer, type Path, type Route, sameForwarding, UNREACHABLE } from './route.ts';
+import { Rib } from './rib.ts';
+import {
+  isUsable,
+  type LocalRoute,
+  type Offer,
+  type Path,
+  pathFrom,
+  type Route,
+  sameLocal,
+  UNREACHABLE,
+} from './route.ts';
 
-/** In milliseconds. No real router passes an update on faster, however its timers are scaled. */
-const MIN_HOP_TIME = 4;
 const LARGE_TABLE = 1000;
 const ROUTES_PER_MILLISECOND = 200;
 
 export class RoutingTable {
-  readonly routes = new Map<Prefix, Route>();
+  readonly routes = new Rib();
   /** No route times out or is collected before this. */
   sweepAt = Infinity;
-  private changed = new Set<Route>();
+
   private readonly holdDownEnded = new Set<Prefix>();
   /** The neighbours that have a path in use. Computed on demand, and cleared at any change. */
   private neighbours: Set<Address> | undefined;
@@ -37,7 +46,7 @@ export class RoutingTable {
       const settings = ripOn(router, path.interface);
       return settings ? inboundCost(settings, prefix, path.neighbour) : Infinity;
     };
-    for (const route of this.routes.values()) {
+    for (const route of this.routes.all()) {
       if (before.updates === 'manual' || !this.timersRun) this.restartTimers(route, now);
       this.applyCostChange(
         route,
@@ -50,40 +59,39 @@ export class RoutingTable {
 
   /** False if the table has no room for a new prefix. */
   consider(offer: Offer, now: number): boolean {
-    const route = this.routes.get(offer.prefix);
+    let route = this.routes.get(offer.prefix);
     if (route) this.considerOffer(route, offer, now);
     else if (offer.metric === UNREACHABLE) return true;
-    else if (this.routes.size < this.config.maxRoutes) this.adopt(this.create(offer.prefix), offer, []);
-    else return false;
-    this.alternatives?.remember(offer);
+    else if (this.routes.size >= this.config.maxRoutes) return false;
+    else this.adopt((route = this.routes.create(offer.prefix)), offer);
+    this.alternatives?.remember(route, offer);
     return true;
   }
 
   /** Whether this neighbour still advertises the route in version 2, as one that sends both versions does. */
   hasVersion2Path(prefix: Prefix, neighbour: Address, now: number): boolean {
-    const path = this.routes.get(prefix)?.paths.find((each) => each.neighbour === neighbour);
-    return path?.version === 2 && path.heardAt > this.halfwayBefore(now);
+    const route = this.routes.get(prefix);
+    const path = route && pathFrom(route.paths, neighbour);
+    return route !== undefined && path?.version === 2 && route.heardAt(path) > this.halfwayBefore(now);
   }
 
   /** Considers the stored offers again, where a route has become worse or a wait is over. */
   reconsider(now: number): void {
-    for (const offer of this.alternatives?.takeDue(now) ?? []) {
-      const route = this.routes.get(offer.prefix);
-      if (route && this.expiryOf(offer.path) > now) this.considerOffer(route, offer, now);
-    }
+    for (const [route, offer] of this.alternatives?.takeDue(now, this.routes) ?? [])
+      if (this.expiryOf(offer.path, offer.heardAt) > now) this.considerOffer(route, offer, now);
   }
 
   /** Whether a stored offer is only waiting to become feasible, or for a hold-down to end. */
   get hasDeferredOffers(): boolean {
     const { alternatives } = this;
     if (!alternatives) return false;
-    if (alternatives.wakeAt < Infinity) return true;
-    for (const { prefix, holdDown } of this.routes.values()) if (holdDown && alternatives.hasAny(prefix)) return true;
-    return false;
+    return (
+      alternatives.wakeAt < Infinity || this.routes.all().some((route) => route.holdDown && alternatives.hasAny(route))
+    );
   }
 
   hasRoutesFrom(neighbour: Address): boolean {
-    this.neighbours ??= new Set([...this.routes.values()].flatMap(({ paths }) => paths.map((path) => path.neighbour)));
+    this.neighbours ??= new Set(this.routes.all().flatMap(({ paths }) => paths.map((path) => path.neighbour)));
     return this.neighbours.has(neighbour);
   }
 
@@ -98,7 +106,7 @@ export class RoutingTable {
       else this.delete(route);
     }
     for (const [prefix, local] of locals) {
-      const route = this.routes.get(prefix) ?? this.create(prefix);
+      const route = this.routes.get(prefix) ?? this.routes.create(prefix);
       if (route.metric === local.metric && route.local && sameLocal(route.local, local)) continue;
       if (local.floats && route.paths.length > 0) continue;
       this.useLocal(route, local);
@@ -109,41 +117,23 @@ export class RoutingTable {
 
   dropPathsThrough(lost: Interface, now: number): void {
     this.alternatives?.forgetThrough(lost);
-    for (const route of this.routes.values()) {
+    for (const route of this.routes.all()) {
       const others = route.paths.filter((path) => path.interface !== lost);
       this.keepPaths(route, others, now);
     }
   }
 
   sweep(now: number): void {
-    const expiryOf = (path: Path): number => this.expiryOf(path);
     this.sweepAt = Infinity;
     if (!this.timersRun) return;
-    for (const route of this.routes.values()) {
-      if (route.paths.some((path) => expiryOf(path) <= now))
-        this.keepPaths(
-          route,
-          route.paths.filter((path) => expiryOf(path) > now),
-          now,
-          'timeout',
-        );
-      if (route.holdDown && Math.min(route.holdDown.until, route.deleteAt) <= now) {
-        route.holdDown = undefined;
-        this.holdDownEnded.add(route.prefix);
-        this.alternatives?.markDue(route.prefix);
-      }
-      if (route.deleteAt <= now && route.local?.floats && isUsable(route)) route.deleteAt = Infinity;
-      else if (route.deleteAt <= now) this.delete(route);
-      else this.sweepBy(Math.min(route.deleteAt, route.holdDown?.until ?? Infinity));
-      for (const path of route.paths) this.sweepBy(expiryOf(path));
-    }
+    this.routes.forEach((route) => this.runTimers(route, now));
     // A large table is swept less often, so that sweeping never takes much of the time.
     if (this.routes.size > LARGE_TABLE)
       this.sweepAt = Math.max(this.sweepAt, now + this.routes.size / ROUTES_PER_MILLISECOND);
   }
 
   clear(): void {
-    for (const route of this.routes.values()) this.delete(route);
+    this.routes.forEach((route) => this.delete(route));
     this.locals = new Map();
     this.sweepAt = Infinity;
   }
@@ -151,35 +141,50 @@ export class RoutingTable {
   /** Calls back with each prefix for which a rejected offer might now be accepted. */
   takeRetries(offerAgain?: (prefix: Prefix) => void): void {
     if (offerAgain)
-      for (const prefix of [...this.holdDownEnded, ...[...this.changed].map((route) => route.prefix)])
+      for (const prefix of [...this.holdDownEnded, ...this.routes.changes.map((route) => route.prefix)])
         offerAgain(prefix);
     if (this.holdDownEnded.size > 0) this.holdDownEnded.clear();
   }
 
-  /** The routes that changed since the last call, deleted ones included. */
-  takeChanges(): Set<Route> {
-    const { changed } = this;
-    if (changed.size > 0) this.changed = new Set();
-    return changed;
+  private runTimers(route: Route, now: number): void {
+    if (this.nextTimeout(route) <= now) {
+      const alive = route.paths.filter((path) => this.expiryOf(path, route.heardAt(path)) > now);
+      this.keepPaths(route, alive, now, 'timeout');
+    }
+    if (route.holdDown && Math.min(route.holdDown.until, route.deleteAt) <= now) {
+      route.holdDown = undefined;
+      this.holdDownEnded.add(route.prefix);
+      this.alternatives?.markDue(route.prefix);
+    }
+    if (route.deleteAt <= now && route.local?.floats && isUsable(route)) route.deleteAt = Infinity;
+    else if (route.deleteAt <= now) this.delete(route);
+    else this.sweepBy(Math.min(route.deleteAt, route.holdDown?.until ?? Infinity));
+    this.sweepBy(this.nextTimeout(route));
+  }
+
+  private nextTimeout(route: Route): number {
+    let first = Infinity;
+    for (const path of route.paths) first = Math.min(first, this.expiryOf(path, route.heardAt(path)));
+    return first;
   }
 
   private considerOffer(route: Route, offer: Offer, now: number): void {
-    if (route.local && isUsable(route) && !route.local.floats) return;
-    const hasPaths = route.paths.length > 0;
-    const known = route.paths.find((path) => path.neighbour === offer.path.neighbour);
-    if (!known && ((hasPaths && offer.metric > route.metric) || this.alternatives?.isFeasible(offer, now) === false))
-      return;
+    const { local, paths, metric } = route;
+    if (local && isUsable(route) && !local.floats) return;
+    const hasPaths = paths.length > 0;
+    const known = pathFrom(paths, offer.path.neighbour);
+    if (!known && ((hasPaths && offer.metric > metric) || this.alternatives?.isFeasible(offer, now) === false)) return;
 
     if (!hasPaths) {
       // A repeated metric of 16 must not restart garbage collection.
-      if (offer.metric < UNREACHABLE && !isHeldDown(route, offer)) this.adopt(route, offer, []);
-    } else if (offer.metric < route.metric) this.adopt(route, offer, []);
-    else if (offer.metric === route.metric) this.considerEqual(route, offer, known);
+      if (offer.metric < UNREACHABLE && !isHeldDown(route, offer)) this.adopt(route, offer);
+    } else if (offer.metric < metric) this.adopt(route, offer);
+    else if (offer.metric === metric) this.considerEqual(route, offer, known);
     else if (known) this.considerWorse(route, offer, known, now);
   }
 
-  private expiryOf(path: Path): number {
-    return path.permanent ? Infinity : path.heardAt + this.config.timers.timeout;
+  private expiryOf({ permanent }: Path, heardAt: number): number {
+    return permanent ? Infinity : heardAt + this.config.timers.timeout;
   }
 
   private get timersRun(): boolean {
@@ -187,7 +192,7 @@ export class RoutingTable {
   }
 
   private restartTimers(route: Route, now: number): void {
-    for (const path of route.paths) path.heardAt = now;
+    for (const path of route.paths) route.refresh(path, now);
     route.holdDown = undefined;
     if (!isUsable(route)) route.deleteAt = now + this.config.timers.garbage;
   }
@@ -216,33 +221,35 @@ export class RoutingTable {
       return;
     }
     this.alternatives?.noteWorseMetric(route.prefix, route.metric, now);
-    this.adopt(route, offer, []);
+    this.adopt(route, offer);
   }
 
   private considerEqual(route: Route, offer: Offer, known: Path | undefined): void {
-    const { address, heardAt } = offer.path;
     // Equal-cost paths may carry different tags. The first path's tag is used, or the tag would flap.
-    const retagged = known !== undefined && known === route.paths[0] && offer.tag !== route.tag;
-    const halfway = this.halfwayBefore(heardAt);
-    if (known?.address === address && !retagged) {
-      known.heardAt = heardAt;
-    } else if (known) {
-      // A neighbour that sends both versions repeats each route in version 1, without its tag and next hop.
-      if (offer.path.version < known.version && known.heardAt > halfway && this.timersRun) return;
-      route.paths = route.paths.flatMap((path) =>
-        path === known ? [offer.path] : path.address === address ? [] : [path],
-      );
-      if (retagged) route.tag = offer.tag;
-      this.markChanged(route);
-    } else {
-      // A second neighbour that names the same next hop adds nothing, unless the first is halfway to its timeout.
-      const sameNextHop = route.paths.find((path) => path.address === address);
-      const stale = (sameNextHop ? [sameNextHop] : route.paths).find(
-        (path) => this.timersRun && !path.permanent && path.heardAt <= halfway,
-      );
-      if (!sameNextHop && route.paths.length < this.config.maxPaths) this.adopt(route, offer, route.paths);
-      else if (stale) this.adopt(route, offer, without(route.paths, stale));
-    }
+    const retagged = known === route.paths[0] && offer.tag !== route.tag;
+    if (!known) this.addPath(route, offer);
+    else if (known.address === offer.path.address && !retagged) route.refresh(known, offer.heardAt);
+    else this.replacePath(route, offer, known, retagged);
+  }
+
+  private addPath(route: Route, offer: Offer): void {
+    const halfway = this.halfwayBefore(offer.heardAt);
+    // A second neighbour that names the same next hop adds nothing, unless the first is halfway to its timeout.
+    const sameNextHop = route.paths.find((path) => path.address === offer.path.address);
+    const stale = (sameNextHop ? [sameNextHop] : route.paths).find(
+      (path) => this.timersRun && !path.permanent && route.heardAt(path) <= halfway,
+    );
+    if (!sameNextHop && route.paths.length < this.config.maxPaths) this.adopt(route, offer, route.paths);
+    else if (stale) this.adopt(route, offer, without(route.paths, stale));
+  }
+
+  private replacePath(route: Route, { path, heardAt, tag }: Offer, known: Path, retagged: boolean): void {
+    // A neighbour that sends both versions repeats each route in version 1, without its tag and next hop.
+    if (path.version < known.version && route.heardAt(known) > this.halfwayBefore(heardAt) && this.timersRun) return;
+    route.paths = route.paths.flatMap((each) => (each === known ? path : each.address === path.address ? [] : each));
+    route.refresh(path, heardAt);
+    if (retagged) route.tag = tag;
+    this.markChanged(route);
   }
 
   /** With a short timeout, a path must also have missed an update, or equal paths would take turns for ever. */
@@ -251,15 +258,16 @@ export class RoutingTable {
     return now - Math.max(timeout / 2, update + jitter);
   }
 
-  private adopt(route: Route, offer: Offer, otherPaths: readonly Path[]): void {
+  private adopt(route: Route, offer: Offer, otherPaths = NO_PATHS): void {
     route.local = undefined;
     route.metric = offer.metric;
     if (otherPaths.length === 0) route.tag = offer.tag;
-    route.paths = otherPaths.concat(offer.path);
+    route.paths = [...otherPaths, offer.path];
+    route.refresh(offer.path, offer.heardAt);
     route.deleteAt = Infinity;
     route.holdDown = undefined;
     this.markChanged(route);
-    this.sweepBy(offer.path.heardAt + this.config.timers.timeout);
+    this.sweepBy(offer.heardAt + this.config.timers.timeout);
   }
 
   private keepPaths(route: Route, kept: readonly Path[], now: number, cause?: 'timeout'): void {
@@ -295,33 +303,18 @@ export class RoutingTable {
     route.local = local;
     route.metric = local.metric;
     route.tag = local.tag;
-    route.paths = [];
+    route.paths = NO_PATHS;
     this.markChanged(route);
   }
 
   private markChanged(route: Route): void {
-    this.changed.add(route);
+    this.routes.markChanged(route);
     this.neighbours = undefined;
   }
 
-  private create(prefix: Prefix): Route {
-    const route: Route = {
-      prefix,
-      metric: UNREACHABLE,
-      tag: 0,
-      local: undefined,
-      paths: [],
-      deleteAt: Infinity,
-      holdDown: undefined,
-      installed: undefined,
-    };
-    this.routes.set(prefix, route);
-    return route;
-  }
-
   private delete(route: Route): void {
-    this.routes.delete(route.prefix);
-    this.alternatives?.forget(route.prefix);
+    this.routes.delete(route);
+    this.alternatives?.forget(route);
     this.markChanged(route);
   }
 
@@ -330,22 +323,8 @@ export class RoutingTable {
   }
 }
 
-/** The hop time is the triggered-update delay, plus about as long again to send and process the update. */
-const alternativesFor = ({ profile, updates, timers, infinity }: Config): Alternatives | undefined =>
-  profile === 'fast' && updates !== 'manual'
-    ? new Alternatives(Math.max(MIN_HOP_TIME, 2 * timers.triggered[1]), infinity)
-    : undefined;
-
 /** After a loss, only its old next hops or a better metric can bring a route back. */
 const isHeldDown = ({ holdDown }: Route, { metric, path }: Offer): boolean =>
   holdDown !== undefined && metric >= holdDown.metric && !holdDown.neighbours.includes(path.neighbour);
 
 const without = (paths: readonly Path[], unwanted: Path): Path[] => paths.filter((path) => path !== unwanted);
-
-const sameLocal = (a: LocalRoute, b: LocalRoute): boolean =>
-  a.source === b.source &&
-  a.tag === b.tag &&
-  a.advertised === b.advertised &&
-  a.interface === b.interface &&
-  a.floats === b.floats &&
-  sameForwarding(a.gateways, b.gateways);

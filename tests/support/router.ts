@@ -45,7 +45,7 @@ export class TestRouter {
       unixTime: (now) => startedAt + Math.floor(now / SECOND),
       isCongested: () => this.isCongested,
     });
-    this.#router = new ObservedEngine(engine, () => undefined);
+    this.#router = new ObservedEngine(engine, { wants: () => true, onEvent: () => undefined });
     this.#reportInterfaces();
   }
 

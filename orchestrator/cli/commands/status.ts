@@ -2,7 +2,7 @@ import { peerOf } from '#daemons/catalogue.ts';
 import { showStatus } from '#report/status.ts';
 import { Terminal } from '#report/terminal.ts';
 import { EXIT, InputError, LabError } from '#support/errors.ts';
-import { indexOf } from '#topology/network.ts';
+import { isExternal } from '#topology/network.ts';
 import { findRouter, required } from '#topology/references.ts';
 import { withRunningLab } from '../labs.ts';
 import type { LabOptions } from '../options.ts';
@@ -17,7 +17,7 @@ export function status(router: string, options: LabOptions & { json?: boolean })
         `${name} runs ${peer.title}, which keeps its own counters`,
         `Ask it with: ripbed exec ${name} -- ${peer.programs.at(-1) ?? ''}`,
       );
-    if (indexOf(lab.network).quirksOf(name).external)
+    if (isExternal(lab.network, name))
       throw new InputError(
         `${name} runs ${daemon ?? ''}, whose counters ripbed cannot read`,
         `See what it prints and sends with: ripbed logs ${name}`,

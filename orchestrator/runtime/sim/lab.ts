@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RouterStatus } from '#daemon/observed-engine.ts';
-import type { Lab, LabEvent, LabInfo, NodeReading } from '#lab/lab.ts';
+import type { Lab, LabEvent, LabInfo, NodeReading, WatchedEvent } from '#lab/lab.ts';
 import { pcapHeader } from '#lab/pcap.ts';
 import { InputError, LabError } from '#support/errors.ts';
 import type { Network } from '#topology/model.ts';
@@ -34,8 +34,11 @@ export class SimLab implements Lab {
   }
 
   subscribe(listener: (event: LabEvent) => void): () => void {
-    this.simulation.listeners.add(listener);
-    return () => this.simulation.listeners.delete(listener);
+    return this.simulation.audience.subscribe(listener);
+  }
+
+  watch(watcher: (event: WatchedEvent) => void): void {
+    this.simulation.audience.watch(watcher);
   }
 
   start(): Promise<void> {
@@ -71,6 +74,10 @@ export class SimLab implements Lab {
   }
 
   read(): Promise<NodeReading[]> {
+    return Promise.resolve([...this.simulation.read()]);
+  }
+
+  scan(): Promise<Iterable<NodeReading>> {
     return Promise.resolve(this.simulation.read());
   }
 

@@ -2,14 +2,17 @@
 
 import { type DaemonConfig, readConfig } from '#daemon/config-file.ts';
 import { hashes } from '#daemon/hashes.ts';
-import { ObservedEngine, type RouteReport, type RouterStatus } from '#daemon/observed-engine.ts';
+import { ObservedEngine, type RouteReport, type RouterEvent, type RouterStatus } from '#daemon/observed-engine.ts';
 import { seededRandom } from '#daemon/random.ts';
 import { daemonConfig } from '#daemons/ripbed.ts';
-import { address, formatAddress, formatPrefix, prefix } from '#ip/address.ts';
+import { type Address, address, formatAddress, formatPrefix, prefix } from '#ip/address.ts';
+import type { Audience } from '#lab/audience.ts';
 import type { LabEvent } from '#lab/lab.ts';
 import { Engine } from '#rip/engine.ts';
 import type { Effect, Input } from '#rip/events.ts';
 import type { Interface } from '#rip/interface.ts';
+import { RIP_PORT } from '#rip/packet.ts';
+import type { NextHop } from '#rip/route.ts';
 import { deviceOf, onePerSubnet } from '#topology/addresses.ts';
 import type { InterfaceAddress, Network } from '#topology/model.ts';
 import { hasCarrier, indexOf } from '#topology/network.ts';
@@ -18,9 +21,9 @@ import type { Scheduler } from './scheduler.ts';
 export interface SimNetwork {
   readonly scheduler: Scheduler;
   readonly network: Network;
-  emit(event: LabEvent): void;
-  transmit(node: string, source: string, destination: string, port: number, payload: Buffer): void;
-  isCongested(source: string): boolean;
+  readonly audience: Audience;
+  transmit(node: string, source: Address, destination: Address, payload: Buffer): void;
+  isCongested(node: string, source: Address): boolean;
   setRoute(node: string, prefix: string, nextHops: string[] | null): void;
 }
 
@@ -29,6 +32,7 @@ export const EPOCH = 1_700_000_000;
 
 export class SimRouter {
   private readonly router: ObservedEngine;
+  private readonly gateways = new WeakMap<readonly NextHop[], string[]>();
   private wakeAt = Infinity;
   private isAlive = true;
 
@@ -42,10 +46,16 @@ export class SimRouter {
       random: seededRandom(seed),
       hashes,
       unixTime: (now) => EPOCH + Math.floor(now / 1000),
-      isCongested: (link) => simulation.isCongested(formatAddress(link.address)),
+      isCongested: (link) => simulation.isCongested(name, link.address),
     });
-    this.router = new ObservedEngine(engine, (event) => simulation.emit(Object.assign(event, { router: name })));
-    this.router.labels = config.labels;
+    this.router = new ObservedEngine(engine, {
+      wants: (kind) => kind === 'routes' || simulation.audience.wantsMessages,
+      onEvent: (event: RouterEvent & { router?: string }) => {
+        event.router = name;
+        simulation.audience.emit(event as LabEvent);
+      },
+    });
+    this.router.setLabels(config.labels);
   }
 
   get hasPendingChanges(): boolean {
@@ -94,24 +104,25 @@ export class SimRouter {
     return readConfig(daemonConfig(this.simulation.network, this.name, 1));
   }
 
+  /** Routes share their lists of paths, so the kernel's routes can share these. */
+  private gatewaysOf(nextHops: readonly NextHop[]): string[] {
+    let gateways = this.gateways.get(nextHops);
+    if (!gateways) this.gateways.set(nextHops, (gateways = nextHops.map((hop) => formatAddress(hop.address)).sort()));
+    return gateways;
+  }
+
   private perform(effect: Effect): void {
     const { simulation, name } = this;
     switch (effect.type) {
-      case 'send':
-        simulation.transmit(
-          name,
-          formatAddress(effect.from.address),
-          formatAddress(effect.to),
-          effect.port,
-          effect.payload,
-        );
+      case 'send': {
+        const { from, to, port, payload } = effect;
+        const [time, source] = [simulation.scheduler.now, formatAddress(from.address)];
+        simulation.audience.emit({ type: 'traffic', time, source, messages: 1, bytes: payload.length });
+        if (port === RIP_PORT) simulation.transmit(name, from.address, to, payload);
         break;
+      }
       case 'install':
-        simulation.setRoute(
-          name,
-          formatPrefix(effect.prefix),
-          effect.nextHops.map((hop) => formatAddress(hop.address)).sort(),
-        );
+        simulation.setRoute(name, formatPrefix(effect.prefix), this.gatewaysOf(effect.nextHops));
         break;
       case 'remove':
         simulation.setRoute(name, formatPrefix(effect.prefix), null);

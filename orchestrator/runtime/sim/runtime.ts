@@ -71,7 +71,7 @@ class JournalledLab extends SimLab implements NamedLab {
   history(router: string): Promise<LabEvent[]> {
     const replayed = new Simulation(networkFromJson(this.journal.network), this.info.seed);
     const events = new RecentEvents<LabEvent>();
-    replayed.listeners.add((event) => 'router' in event && event.router === router && events.add(event));
+    replayed.audience.subscribe((event) => 'router' in event && event.router === router && events.add(event));
     replay(replayed, this.journal);
     return Promise.resolve(events.latest());
   }

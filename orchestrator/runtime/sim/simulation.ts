@@ -3,35 +3,37 @@
 import type { RouterStatus } from '#daemon/observed-engine.ts';
 import { randomSeed, seededRandom } from '#daemon/random.ts';
 import { tableWithoutDaemon } from '#daemons/local-routes.ts';
-import { address, formatAddress, isHostIn, lastAddressOf, prefix as toPrefix } from '#ip/address.ts';
-import type { LabEvent, NodeReading } from '#lab/lab.ts';
+import { type Address, address, formatAddress } from '#ip/address.ts';
+import { Audience } from '#lab/audience.ts';
+import type { NodeReading } from '#lab/lab.ts';
 import { frameOf, pcapRecord } from '#lab/pcap.ts';
 import { Forwarding } from '#oracle/forwarding.ts';
 import { followFault } from '#oracle/injected-routes.ts';
 import { reachability } from '#oracle/reachability.ts';
 import type { Random } from '#rip/environment.ts';
 import { RIP_GROUP, RIP_PORT } from '#rip/packet.ts';
-import { addressFacing, deviceOf, hasAddress } from '#topology/addresses.ts';
+import { Numbering } from '#support/dense-map.ts';
+import { deviceOf } from '#topology/addresses.ts';
 import { fixedRoutesOf } from '#topology/fixed-routes.ts';
-import type { End, Network } from '#topology/model.ts';
-import { hasCarrier, indexOf, reachedFrom, ripRouters } from '#topology/network.ts';
+import type { Network } from '#topology/model.ts';
+import { hasCarrier, indexOf, ripRouters } from '#topology/network.ts';
 import type { Fault, RouterFault, Sender } from '#topology/steps.ts';
 import { SimKernel } from './kernel.ts';
 import { LinkModel } from './link-model.ts';
+import { type Reach, Reaches } from './reach.ts';
 import { EPOCH, type SimNetwork, SimRouter } from './router.ts';
 import { Scheduler } from './scheduler.ts';
 
-const GROUP = formatAddress(RIP_GROUP);
-
 export class Simulation implements SimNetwork {
   readonly scheduler = new Scheduler();
-  readonly listeners = new Set<(event: LabEvent) => void>();
+  readonly audience = new Audience();
   /** By a link's id. */
   readonly taps = new Map<string, (pcap: Buffer) => void>();
   private readonly routers = new Map<string, SimRouter>();
   private readonly kernels = new Map<string, SimKernel>();
   private readonly seeds: Random;
   private readonly linkModel: LinkModel;
+  private reaches: Reaches;
   private lastArrival = 0;
 
   constructor(
@@ -40,10 +42,12 @@ export class Simulation implements SimNetwork {
   ) {
     this.seeds = seededRandom(seed);
     this.linkModel = new LinkModel(seededRandom(randomSeed(this.seeds)));
+    this.reaches = new Reaches(network);
+    const prefixes = new Numbering();
     for (const node of indexOf(network).nodeNames) {
       const onChange = (prefix: string, nextHops: string[] | null): void =>
-        this.emit({ type: 'forwarding', time: this.scheduler.now, node, prefix, nextHops });
-      this.kernels.set(node, new SimKernel(onChange));
+        this.audience.emit({ type: 'forwarding', time: this.scheduler.now, node, prefix, nextHops });
+      this.kernels.set(node, new SimKernel(prefixes, onChange));
     }
   }
 
@@ -54,7 +58,8 @@ export class Simulation implements SimNetwork {
 
   apply(fault: Fault): void {
     this.network = followFault(this.network, fault, this.scheduler.now);
-    this.emit({ type: 'fault', time: this.scheduler.now, fault });
+    this.reaches = new Reaches(this.network);
+    this.audience.emit({ type: 'fault', time: this.scheduler.now, fault });
     const index = indexOf(this.network);
     if ('routers' in fault) {
       for (const name of fault.routers) this.applyToRouter(name, fault.verb);
@@ -64,8 +69,10 @@ export class Simulation implements SimNetwork {
       this.syncFixedRoutes(fault.router);
       this.routers.get(fault.router)?.reconfigure();
     } else if (fault.verb === 'inject') {
-      const source = index.attachmentOn(fault.link, fault.from)?.end.addresses[0].address ?? '';
-      this.untilDelivered(() => this.transmit(fault.from, source, GROUP, RIP_PORT, Buffer.from(fault.payload, 'hex')));
+      const source = index.attachmentOn(fault.link, fault.from)?.end.addresses[0].address;
+      const payload = Buffer.from(fault.payload, 'hex');
+      if (source !== undefined)
+        this.untilDelivered(() => this.transmit(fault.from, address(source), RIP_GROUP, payload));
     } else {
       const ends = 'stub' in fault ? fault.stub.ends : fault.targets.flatMap(({ link }) => index.endsOf({ link }));
       for (const node of new Set(ends.map((end) => end.node))) {
@@ -84,13 +91,12 @@ export class Simulation implements SimNetwork {
     this.untilDelivered(() => this.routers.get(router)?.handle({ type: 'send', interface: end && deviceOf(end) }));
   }
 
-  read(): NodeReading[] {
-    return [...this.kernels].map(([node, { fib }]) => ({
-      node,
-      routes: this.routers.get(node)?.table() ?? tableWithoutDaemon(this.network, node),
-      pending: this.routers.get(node)?.hasPendingChanges,
-      forwarding: [...fib],
-    }));
+  *read(): Generator<NodeReading> {
+    for (const [node, { fib }] of this.kernels) {
+      const router = this.routers.get(node);
+      const routes = router?.table() ?? tableWithoutDaemon(this.network, node);
+      yield { node, routes, pending: router?.hasPendingChanges, forwarding: [...fib] };
+    }
   }
 
   status(router: string): RouterStatus | undefined {
@@ -103,49 +109,37 @@ export class Simulation implements SimNetwork {
     return !reachability(new Forwarding(this.network, fibs), { from, source, target }).lost;
   }
 
-  emit(event: LabEvent): void {
-    for (const listener of this.listeners) listener(event);
-  }
-
-  transmit(node: string, source: string, destination: string, port: number, payload: Buffer): void {
-    const from = indexOf(this.network).attachmentAt(source, node);
-    if (!from || port !== RIP_PORT) return;
-    const isToAllEnds = destination === GROUP || !isUnicastFrom(from.end, destination);
-    const receivers = reachedFrom(from).filter((end) => end.rip && takes(end, destination, isToAllEnds));
-    const arrival = receivers.length > 0 ? this.linkModel.arrival(from, payload.length, this.scheduler.now) : undefined;
-    const isLost = receivers.length > 0 ? arrival === undefined : from.state.cut;
-    // A capture listens at a cable's first end, so it hears that end even if the other does not.
-    const isAtTap = from.link.ends.length === 2 && from.link.ends[0] === from.end;
-    const tap = hasCarrier(from) && (isAtTap || !isLost) ? this.taps.get(from.link.id) : undefined;
-    tap?.(
-      pcapRecord({
-        time: EPOCH * 1000 + this.scheduler.now,
-        bytes: frameOf(source, destination, isToAllEnds, payload),
-      }),
-    );
+  transmit(node: string, source: Address, destination: Address, payload: Buffer): void {
+    const reach = this.reaches.of(node, source, destination);
+    if (!reach) return;
+    const { receivers, from } = reach;
+    const arrival =
+      receivers.length > 0 ? this.linkModel.arrival(reach, payload.length, this.scheduler.now) : undefined;
+    if (this.taps.size > 0) this.capture(reach, payload, receivers.length > 0 ? arrival === undefined : from.state.cut);
     if (arrival === undefined) return;
     this.lastArrival = Math.max(this.lastArrival, arrival);
-    for (const end of receivers) {
-      const datagram = {
-        type: 'datagram',
-        local: address(
-          (end.addresses.length > 1 ? (addressFacing(end, source) ?? end.addresses[0]) : end.addresses[0]).address,
-        ),
-        source: address(source),
-        sourcePort: RIP_PORT,
-        payload,
-      } as const;
-      this.scheduler.schedule(arrival, () => this.routers.get(end.node)?.handle(datagram));
+    for (const { node: receiver, local } of receivers) {
+      const datagram = { type: 'datagram', local, source, sourcePort: RIP_PORT, payload } as const;
+      this.scheduler.schedule(arrival, () => this.routers.get(receiver)?.handle(datagram));
     }
   }
 
-  isCongested(source: string): boolean {
-    const from = indexOf(this.network).attachmentAt(source);
-    return from !== undefined && this.linkModel.isCongested(from, this.scheduler.now);
+  isCongested(node: string, source: Address): boolean {
+    const reach = this.reaches.of(node, source, RIP_GROUP);
+    return reach !== undefined && this.linkModel.isCongested(reach, this.scheduler.now);
   }
 
   setRoute(node: string, prefix: string, nextHops: string[] | null): void {
     this.kernels.get(node)?.setDaemonRoute(prefix, nextHops);
+  }
+
+  private capture({ from, source, destination, isToAllEnds }: Reach, payload: Buffer, isLost = false): void {
+    // A capture listens at a cable's first end, so it hears that end even if the other does not.
+    const isAtTap = from.link.ends.length === 2 && from.link.ends[0] === from.end;
+    const tap = hasCarrier(from) && (isAtTap || !isLost) ? this.taps.get(from.link.id) : undefined;
+    if (!tap) return;
+    const bytes = frameOf(formatAddress(source), formatAddress(destination), isToAllEnds, payload);
+    tap(pcapRecord({ time: EPOCH * 1000 + this.scheduler.now, bytes }));
   }
 
   private applyToRouter(name: string, verb: RouterFault['verb']): void {
@@ -177,13 +171,3 @@ export class Simulation implements SimNetwork {
     while (this.scheduler.step(until));
   }
 }
-
-const isUnicastFrom = ({ addresses }: End, destination: string): boolean =>
-  addresses.some(({ subnet }) => isHostIn(toPrefix(subnet), address(destination)));
-
-/** Of a broadcast, a kernel takes only the limited one and those of its own subnets. */
-const takes = (end: End, destination: string, isToAllEnds: boolean): boolean =>
-  isToAllEnds
-    ? [GROUP, '255.255.255.255'].includes(destination) ||
-      end.addresses.some(({ subnet }) => lastAddressOf(toPrefix(subnet)) === address(destination))
-    : hasAddress(end, destination);

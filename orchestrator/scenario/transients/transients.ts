@@ -4,7 +4,7 @@
 // routers and destinations that it can affect. They are checked when the clock moves on, because a state that lasts no
 // time affects no packet.
 
-import type { LabEvent } from '#lab/lab.ts';
+import type { WatchedEvent } from '#lab/lab.ts';
 import { hasRouteTo } from '#oracle/black-holes.ts';
 import { Destinations, type KnownDestination } from '#oracle/destinations.ts';
 import { nextExpiry, withoutExpired } from '#oracle/expiry.ts';
@@ -48,14 +48,14 @@ export class Transients {
   }
 
   /** Call it before the event is applied to the tables. `network` is as the event leaves it. */
-  observe(event: LabEvent, network: Network): void {
+  observe(event: WatchedEvent, network: Network): void {
     switch (event.type) {
       case 'route':
         if (event.route) this.counts.observe(event.router, event.route);
         break;
-      case 'sent':
-        this.totals.messages++;
-        this.totals.bytes += event.payload.length / 2;
+      case 'traffic':
+        this.totals.messages += event.messages;
+        this.totals.bytes += event.bytes;
         break;
       case 'packet':
         this.totals.messages++;

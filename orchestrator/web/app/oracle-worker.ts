@@ -33,7 +33,7 @@ onmessage = ({ data: { network, router, prefix } }: MessageEvent<OracleRequest>)
       const route = table.get(each);
       return route ? [[each, route] as const] : [];
     });
-    response.tables.set(name, name === router ? table : new Map(routes));
+    response.tables.set(name, new Map(name === router ? table : routes));
   }
   const allPrefixes = new Set(ambiguous ? [prefix, ...[...tables.values()].flatMap((table) => [...table.keys()])] : []);
   response.ambiguousPrefixes = [...allPrefixes].filter((each) => ambiguous?.has(each));
