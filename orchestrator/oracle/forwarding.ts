@@ -11,7 +11,7 @@ import {
   prefix as parse,
   toPrefix,
 } from '#ip/address.ts';
-import { subnetsOf } from '#topology/addresses.ts';
+
 import type { Network } from '#topology/model.ts';
 import { hasCarrier, indexOf, type NetworkIndex, reachedFrom } from '#topology/network.ts';
 
@@ -46,23 +46,33 @@ export function destinationOf(prefix: string): Destination {
 export const destinationAt = (text: string): Destination =>
   destinationOf(formatPrefix(toPrefix(address(text), HOST_LENGTH)));
 
-interface Adjacency {
-  /** The on-link addresses that the node's packets can reach, except those of crashed nodes. */
+/** What a lookup needs to know of one node, gathered so that it takes no further search. */
+interface Node {
+  name: string;
+  table: ForwardingTable | undefined;
+  addresses: Set<string>;
+  /** By its loopbacks' prefixes, and by its subnets that have a carrier. */
+  connected: Map<string, Decision>;
+  /** The on-link addresses that its packets can reach, except those of crashed nodes. */
   live: Set<string>;
-  /** The subnets on which the node has no carrier. */
+  /** The subnets on which it has no carrier. */
   downSubnets: Prefix[];
-  /** Each neighbour, with the address by which it would forward to the node. */
-  senders: [node: string, address: string][];
+  /** Each neighbour, with the address by which it would forward to this node. */
+  senders: { node: Node; hop: string }[] | undefined;
+  /** The last search that came by. */
+  search: number;
 }
 
 /** Whether the node has nowhere to send the packet. */
 export const drops = ({ kind }: Decision): boolean => kind === 'discard' || kind === 'no-route';
 
 const ARRIVED = { kind: 'arrived' } as const;
+const NO_ROUTE = { kind: 'no-route' } as const;
 
 export class Forwarding {
   private readonly index: NetworkIndex;
-  private readonly adjacencies = new Map<string, Adjacency>();
+  private readonly nodes = new Map<string, Node>();
+  private searches = 0;
 
   constructor(
     readonly network: Network,
@@ -71,20 +81,14 @@ export class Forwarding {
     this.index = indexOf(network);
   }
 
-  decide(node: string, { covering, address: only }: Destination): Decision {
-    const { index } = this;
-    if (only !== undefined && index.owns(node, only)) return ARRIVED;
+  decide(name: string, { covering, address: only }: Destination): Decision {
+    const node = this.node(name);
+    if (only !== undefined && node.addresses.has(only)) return ARRIVED;
     for (const prefix of covering) {
-      if (index.hasLoopback(node, prefix)) return ARRIVED;
-      const exit = index.attachmentIn(prefix, node);
-      if (exit && hasCarrier(exit)) return { kind: 'on-link', prefix };
-      const installed = this.tables.get(node)?.get(prefix);
-      if (!installed) continue;
-      if (installed.length === 0) return { kind: 'discard' };
-      const nextHops = this.withCarrier(node, installed);
-      if (nextHops.length > 0) return { kind: 'forward', prefix, nextHops };
+      const decision = node.connected.get(prefix) ?? this.byRoute(node, prefix);
+      if (decision) return decision;
     }
-    return { kind: 'no-route' };
+    return NO_ROUTE;
   }
 
   /** The addresses to which `node` sends a packet for the destination. */
@@ -109,7 +113,7 @@ export class Forwarding {
 
   /** Whether a packet that `node` sends to this next hop arrives there. A crashed router neither sends nor receives. */
   carries(node: string, nextHop: string): boolean {
-    return this.adjacencyOf(node).live.has(nextHop);
+    return this.node(node).live.has(nextHop);
   }
 
   hasCrashed(node: string): boolean {
@@ -117,13 +121,16 @@ export class Forwarding {
   }
 
   /** A quick test that rules most loops out: whether following the tables backwards from a node can lead to it again. */
-  mayLoopThrough(node: string, { covering }: Destination): boolean {
-    const upstream = new Set([node]);
+  mayLoopThrough(name: string, { covering }: Destination): boolean {
+    const start = this.node(name);
+    const search = ++this.searches;
+    const upstream = [start];
     for (const each of upstream) {
-      for (const [sender, hop] of this.adjacencyOf(each).senders) {
-        if (!usesHop(this.tables.get(sender), covering, hop)) continue;
-        if (sender === node) return true;
-        upstream.add(sender);
+      for (const { node, hop } of (each.senders ??= this.sendersTo(each.name))) {
+        if (node.search === search || !usesHop(this.tableOf(node), covering, hop)) continue;
+        if (node === start) return true;
+        node.search = search;
+        upstream.push(node);
       }
     }
     return false;
@@ -141,33 +148,65 @@ export class Forwarding {
     return cyclesOf(members, next).some((cycle) => cycle.length === members.size);
   }
 
-  /** The kernel skips a next hop whose link has no carrier, even before the daemon removes it. */
-  private withCarrier(node: string, nextHops: readonly string[]): readonly string[] {
-    const { live, downSubnets } = this.adjacencyOf(node);
-    if (downSubnets.length === 0) return nextHops;
-    return nextHops.filter((hop) => live.has(hop) || !downSubnets.some((subnet) => contains(subnet, address(hop))));
+  private byRoute(node: Node, prefix: string): Decision | undefined {
+    const installed = this.tableOf(node)?.get(prefix);
+    if (!installed) return undefined;
+    if (installed.length === 0) return { kind: 'discard' };
+    const nextHops = node.downSubnets.length === 0 ? installed : withCarrier(node, installed);
+    return nextHops.length > 0 ? { kind: 'forward', prefix, nextHops } : undefined;
   }
 
-  private adjacencyOf(node: string): Adjacency {
-    let found = this.adjacencies.get(node);
-    if (found) return found;
-    const own = this.index.attachmentsOf(node);
-    const reached = this.hasCrashed(node) ? [] : own.flatMap(reachedFrom);
-    found = {
-      live: new Set(
-        reached.flatMap((end) => (this.hasCrashed(end.node) ? [] : end.addresses.map((each) => each.address))),
-      ),
-      downSubnets: own.flatMap((each) => (hasCarrier(each) ? [] : subnetsOf(each.end).map(parse))),
-      senders: own.flatMap(({ link, end }) =>
-        link.ends.flatMap((other): Adjacency['senders'] =>
-          other === end ? [] : end.addresses.map((each) => [other.node, each.address]),
-        ),
-      ),
+  /** A node may get its table later than its first lookup. */
+  private tableOf(node: Node): ForwardingTable | undefined {
+    return (node.table ??= this.tables.get(node.name));
+  }
+
+  private node(name: string): Node {
+    let node = this.nodes.get(name);
+    if (!node) this.nodes.set(name, (node = this.describe(name)));
+    return node;
+  }
+
+  private describe(name: string): Node {
+    const own = this.index.attachmentsOf(name);
+    const loopbacks = this.index.routers.get(name)?.loopbacks ?? [];
+    const node: Node = {
+      name,
+      table: undefined,
+      addresses: new Set(loopbacks.map((each) => each.address)),
+      connected: new Map(),
+      live: new Set(),
+      downSubnets: [],
+      senders: undefined,
+      search: 0,
     };
-    this.adjacencies.set(node, found);
-    return found;
+    for (const attachment of own) {
+      for (const { address: each, subnet: prefix } of attachment.end.addresses) {
+        node.addresses.add(each);
+        if (hasCarrier(attachment)) node.connected.set(prefix, { kind: 'on-link', prefix });
+        else node.downSubnets.push(parse(prefix));
+      }
+      for (const end of this.hasCrashed(name) ? [] : reachedFrom(attachment))
+        if (!this.hasCrashed(end.node)) for (const each of end.addresses) node.live.add(each.address);
+    }
+    for (const { subnet } of loopbacks) node.connected.set(subnet, ARRIVED);
+    return node;
+  }
+
+  private sendersTo(name: string): NonNullable<Node['senders']> {
+    return this.index
+      .attachmentsOf(name)
+      .flatMap(({ link, end }) =>
+        link.ends.flatMap((other) =>
+          other === end ? [] : end.addresses.map((each) => ({ node: this.node(other.node), hop: each.address })),
+        ),
+      );
   }
 }
+
+/** The kernel skips a next hop whose link has no carrier, even before the daemon removes it. */
+const withCarrier = ({ live, downSubnets }: Node, nextHops: readonly string[]): readonly string[] =>
+  nextHops.filter((hop) => live.has(hop) || !downSubnets.some((subnet) => contains(subnet, address(hop))));
 
 function usesHop(table: ForwardingTable | undefined, prefixes: readonly string[], hop: string): boolean {
   for (const prefix of prefixes) if (table?.get(prefix)?.includes(hop)) return true;

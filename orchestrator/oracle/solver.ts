@@ -21,7 +21,7 @@ import { redistributionOf } from '#topology/settings.ts';
 import { BestPaths, type RightRoute } from './best-paths.ts';
 import { type Rest, settleFloats } from './floating.ts';
 import { isNeighbour, type Speaker, speakersOf } from './neighbourhood.ts';
-import { type Medium, type Offer, type RibEntry, Spread, type TieBreak, UNTAGGED } from './spread.ts';
+import { type Medium, type Offer, type Place, RibEntry, Spread, type TieBreak, UNTAGGED } from './spread.ts';
 
 export type RightTable = ReadonlyMap<string, RightRoute>;
 export type RightTables = Map<string, RightTable>;
@@ -38,8 +38,6 @@ interface Destination {
   summarised: Map<Speaker, number>;
   offers: Offer[];
 }
-
-type Place = Pick<RibEntry, 'router' | 'position'>;
 
 /** The metric and tag of a local route that is advertised. */
 type Redistribution = { metric: number; tag: number } | undefined;
@@ -207,17 +205,12 @@ export class Solver {
   }
 }
 
-const localRoute = (
-  { router, position }: Place,
-  source: RibEntry['source'],
-  how?: Redistribution,
-  nextHops: string[] = [],
-): RibEntry => ({
-  router,
-  position,
-  source,
-  metric: how?.metric ?? 1,
-  tags: how?.tag ? [how.tag] : UNTAGGED,
-  advertised: how !== undefined,
-  via: new BestPaths(Infinity, nextHops),
-});
+const localRoute = (at: Place, source: RibEntry['source'], how?: Redistribution, nextHops: string[] = []): RibEntry =>
+  new RibEntry(
+    at,
+    source,
+    how?.metric ?? 1,
+    how?.tag ? [how.tag] : UNTAGGED,
+    new BestPaths(Infinity, nextHops),
+    how !== undefined,
+  );

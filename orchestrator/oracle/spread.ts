@@ -8,12 +8,25 @@ import { LanOffers } from './lan-offers.ts';
 import type { Speaker } from './neighbourhood.ts';
 import { impliedLength } from './policy.ts';
 
-export interface RibEntry extends Pick<RightRoute, 'source' | 'metric' | 'tags'> {
-  router: Router;
-  /** The router's place among those that run RIP. */
-  position: number;
-  advertised: boolean;
-  via: BestPaths;
+/** A router, with its place among those that run RIP. */
+export type Place = Pick<Speaker, 'router' | 'position'>;
+
+/** A class, because V8 would make a literal's objects in its old generation, where millions would pile up. */
+export class RibEntry {
+  readonly router: Router;
+  readonly position: number;
+
+  constructor(
+    { router, position }: Place,
+    readonly source: RightRoute['source'],
+    readonly metric: number,
+    public tags: readonly number[],
+    public via: BestPaths,
+    readonly advertised = true,
+  ) {
+    this.router = router;
+    this.position = position;
+  }
 }
 
 /** What all the prefixes of a network spread through. */
@@ -94,28 +107,15 @@ export class Spread {
     return entry;
   }
 
-  private offer(
-    { router, position, maxPaths, end, policy, quirks }: Speaker,
-    version: 1 | 2,
-    sent: number,
-    tags: readonly number[],
-    nextHop: string,
-  ): void {
+  private offer(listener: Speaker, version: 1 | 2, sent: number, tags: readonly number[], nextHop: string): void {
+    const { router, position, maxPaths, end, policy, quirks } = listener;
     const metric = sent + end.cost + policy.offsetIn(this.prefix);
     let best = this.routes[position];
     if ((best?.source === 'rip' && best.metric < metric) || !policy.imports(this.prefix, version)) return;
     if (metric > policy.maxMetric) return void this.outOfReach.add(router);
     if (best && best.source !== 'rip') return void this.offered.add(router);
     if (!best || metric < best.metric)
-      best = this.add({
-        router,
-        position,
-        source: 'rip',
-        metric,
-        tags,
-        advertised: true,
-        via: this.medium.noPaths(maxPaths),
-      });
+      best = this.add(new RibEntry(listener, 'rip', metric, tags, this.medium.noPaths(maxPaths)));
     if (best.tags !== tags) best.tags = [...new Set([...best.tags, ...tags])];
     if (best.via.nextHops.includes(nextHop)) return;
     best.via = best.via.with(nextHop, policy.horizon);

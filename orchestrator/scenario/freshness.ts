@@ -36,8 +36,9 @@ export function freshnessOf(network: Network, tables: Tables, rightSince: number
     if (!router || router.rip.updates === 'manual') continue;
     const { timeout } = timersOf(router.rip);
     const refreshes = new Map<string, Refresh | undefined>();
-    for (const route of rib.values()) {
-      for (const { address, heardAt } of usable(route)?.source === 'rip' ? route.nextHops : []) {
+    rib.forEach((route) => {
+      if (usable(route)?.source !== 'rip') return;
+      for (const { address, heardAt } of route.nextHops) {
         if (unrefreshed.size > 0 && unrefreshed.has(`${name} ${route.prefix} ${address}`)) continue;
         if (!refreshes.has(address)) {
           const first = refreshOf(network, router, address, rib.size);
@@ -50,7 +51,7 @@ export function freshnessOf(network: Network, tables: Tables, rightSince: number
         const isConfirmed = heardAt >= rightSince + refresh.transit;
         if (!isConfirmed && heardAt + timeout <= now + refresh.interval + refresh.transit) result.isInDoubt = true;
       }
-    }
+    });
   }
   return result;
 }

@@ -13,12 +13,16 @@ import type { Failure, UnseenMetrics } from './result.ts';
 import type { Tables } from './tables.ts';
 
 /** The usable routes whose metric is unseen, or is taken from the router's updates. */
-const usableRoutes = (tables: Tables): (RouteReport & { router: string })[] =>
-  [...tables.ribs].flatMap(([router, rib]) =>
-    [...rib.values()]
-      .filter(({ usable, metric, advertisedAt }) => usable && (metric === null || advertisedAt !== undefined))
-      .map((route) => ({ ...route, router })),
-  );
+function usableRoutes(tables: Tables): (RouteReport & { router: string })[] {
+  const routes: (RouteReport & { router: string })[] = [];
+  for (const [router, rib] of tables.ribs) {
+    rib.forEach((route) => {
+      if (route.usable && (route.metric === null || route.advertisedAt !== undefined))
+        routes.push({ ...route, router });
+    });
+  }
+  return routes;
+}
 
 /** The routes whose metric a router must advertise, and has not since this time. */
 export const unconfirmedMetrics = (network: Network, tables: Tables, since: number): Failure[] =>

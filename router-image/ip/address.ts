@@ -32,6 +32,8 @@ export function lengthOf(prefix: Prefix): number {
 }
 
 export const networkOf = (prefix: Prefix): Address => toAddress(((prefix + SHIFT) / 2) & maskOf(lengthOf(prefix)));
+/** Fibonacci hashing, in 32 bits. */
+export const hashOf = (prefix: Prefix): number => Math.imul(prefix ^ (prefix >>> 9), 0x9e3779b1);
 export const comparePrefixes = (a: Prefix, b: Prefix): number =>
   networkOf(a) - networkOf(b) || lengthOf(a) - lengthOf(b);
 export const lastAddressOf = (prefix: Prefix): Address => toAddress(networkOf(prefix) | ~maskOf(lengthOf(prefix)));
@@ -62,8 +64,12 @@ export function isHostIn(subnet: Prefix, address: Address): boolean {
   return address >= first && address <= last;
 }
 
+/** Whether it is the broadcast address of its own subnet of this length. */
+export const isBroadcast = (address: Address, length: number): boolean =>
+  length < HOST_LENGTH - 1 && (address | maskOf(length)) === -1;
+
 export const isBroadcastOf = (subnet: Prefix, address: Address): boolean =>
-  address === lastAddressOf(subnet) && !isHostIn(subnet, address);
+  isBroadcast(address, lengthOf(subnet)) && contains(subnet, address);
 
 /** False for network 0, network 127, and classes D and E. */
 export function isRoutable(address: Address): boolean {
@@ -92,11 +98,14 @@ function memoise<Key>(format: (key: Key) => string): (key: Key) => string {
     let text = cache.get(key);
     if (text === undefined) {
       if (cache.size >= MAX_CACHED) cache.clear();
-      cache.set(key, (text = format(key)));
+      cache.set(key, (text = interned(format(key))));
     }
     return text;
   };
 }
+
+/** V8 keeps one copy of each property name, and compares two of those by their pointers alone. */
+const interned = (text: string): string => Object.keys({ [text]: 0 })[0] ?? text;
 
 export function parseAddress(text: string): Address | undefined {
   const octets = DOTTED_QUAD.exec(text)?.slice(1);

@@ -1,14 +1,16 @@
 // Builds the routes that one interface advertises. Applies split horizon, next hops, filters, offsets and summaries.
 
 import { comparePrefixes, covers, lengthOf, type Prefix, UNSPECIFIED } from '#ip/address.ts';
+import { blankAuthentication } from './authentication.ts';
 import { withoutMask } from './classful.ts';
 import type { Config, InterfaceConfig } from './config.ts';
-import { EncodedEntries } from './entries.ts';
-import { type Advertisement, encodeAll, toEntry } from './entry.ts';
+import type { Advertisement } from './entry.ts';
 import { offsetFor, passes } from './filter.ts';
 import type { Interface } from './interface.ts';
+import { maxEntriesIn } from './packet.ts';
 import type { Rib } from './rib.ts';
 import { type Path, type Route, UNREACHABLE } from './route.ts';
+import { Update, type UpdateFormat } from './update.ts';
 
 export type Advertisements = Map<Prefix, Advertisement>;
 
@@ -28,8 +30,9 @@ export class Advertiser {
   /** Longest first, so that a route goes into its nearest summary. */
   readonly summaries: readonly Prefix[];
   private readonly summarises: boolean;
+  private readonly format: UpdateFormat;
   /** The last periodic update. It serves again until a route changes. */
-  private kept: { revision: number; entries: EncodedEntries } | undefined;
+  private kept: { revision: number; update: Update } | undefined;
 
   constructor(
     private readonly routes: Rib,
@@ -37,10 +40,12 @@ export class Advertiser {
     private readonly router: Config,
     private readonly config: InterfaceConfig,
     summaries: readonly Prefix[],
-    readonly version: 1 | 2,
+    private readonly version: 1 | 2,
   ) {
     this.summaries = version === 1 ? [] : summaries.toSorted((a, b) => lengthOf(b) - lengthOf(a));
     this.summarises = version === 1 || summaries.length > 0;
+    const entriesPerPacket = maxEntriesIn({ authentication: blankAuthentication(config.auth, 0) });
+    this.format = { version, infinity: router.infinity, entriesPerPacket, subnet: link.subnet };
   }
 
   inVersion(version: 1 | 2): Advertiser {
@@ -61,14 +66,14 @@ export class Advertiser {
     return this.inOrder(all);
   }
 
-  encode(advertisements: Advertisements): EncodedEntries {
-    return encodeAll(advertisements, this.version, this.router.infinity);
+  encode(advertisements: Advertisements): Update {
+    return Update.of(this.format, [...advertisements.values()]);
   }
 
-  encodedTable(): EncodedEntries {
+  encodedTable(): Update {
     const { revision } = this.routes;
-    if (this.kept?.revision !== revision) this.kept = { revision, entries: this.encodeTable() };
-    return this.kept.entries;
+    if (this.kept?.revision !== revision) this.kept = { revision, update: this.encodeTable() };
+    return this.kept.update;
   }
 
   /** The advertisements for these prefixes only, or for the summaries that replace them. */
@@ -95,14 +100,14 @@ export class Advertiser {
   }
 
   /** Unless routes must be merged or sorted first, each goes straight from its row into the update. */
-  private encodeTable(): EncodedEntries {
+  private encodeTable(): Update {
     if (this.summarises || this.router.profile === 'cisco') return this.encode(this.wholeTable());
-    const entries = EncodedEntries.withRoomFor(this.routes.size);
+    const update = new Update(this.format, this.routes.size);
     this.routes.forEach((route) => {
       const advertisement = this.advertise(route);
-      if (advertisement) entries.push(toEntry(advertisement, this.version, this.router.infinity));
+      if (advertisement) update.add(advertisement);
     });
-    return entries;
+    return update;
   }
 
   /** IOS sends its routes in the order of their addresses. */

@@ -7,7 +7,7 @@
 // update will therefore arrive within n + 1 hop times. The offer is not used until that time has passed.
 
 import type { Address, Prefix } from '#ip/address.ts';
-import { NO_PATHS, PathColumn } from './columns.ts';
+import { MAX_LISTED, NO_PATHS, PathColumn, type PathTimers } from './columns.ts';
 import type { Config } from './config.ts';
 import type { Interface } from './interface.ts';
 import type { Rib } from './rib.ts';
@@ -19,11 +19,10 @@ interface FeasibleDistance {
   worsenedAt: number;
 }
 
-const MAX_OFFERS = 32;
 /** In milliseconds. No real router passes an update on faster, however its timers are scaled. */
 const MIN_HOP_TIME = 4;
 /** The numbers that are kept of each offer. */
-const FIELD = { advertisedMetric: 0, metric: 1, tag: 2, heardAt: 3 };
+const FIELD = { heardAt: 0, advertisedMetric: 1, metric: 2, tag: 3 };
 
 /** The hop time is the triggered-update delay, plus about as long again to send and process the update. */
 export const alternativesFor = ({ profile, updates, timers, infinity }: Config): Alternatives | undefined =>
@@ -45,6 +44,14 @@ export class Alternatives {
     private readonly infinity: number,
   ) {}
 
+  get timers(): PathTimers {
+    return this.offers;
+  }
+
+  get revision(): number {
+    return this.offers.revision;
+  }
+
   has({ row }: Route, neighbour: Address): boolean {
     return pathFrom(this.offers.pathsAt(row), neighbour) !== undefined;
   }
@@ -60,12 +67,12 @@ export class Alternatives {
     const at = known ? paths.indexOf(known) : paths.length;
     if (metric === UNREACHABLE) {
       if (known) offers.setPaths(row, paths.toSpliced(at, 1));
-    } else if (at < MAX_OFFERS) {
+    } else if (at < MAX_LISTED) {
       if (known !== path) offers.setPaths(row, paths.toSpliced(at, 1, path));
       offers.set(row, at, FIELD.advertisedMetric, advertisedMetric);
       offers.set(row, at, FIELD.metric, metric);
       offers.set(row, at, FIELD.tag, tag);
-      offers.set(row, at, FIELD.heardAt, heardAt);
+      offers.restart(row, at, heardAt);
     }
   }
 
@@ -128,7 +135,7 @@ export class Alternatives {
       // `| 0` keeps these as small integers, which V8 stores in an offer without an allocation.
       const whole = (field: number): number => this.offers.get(row, at, field) | 0;
       const [advertisedMetric, metric, tag] = [whole(FIELD.advertisedMetric), whole(FIELD.metric), whole(FIELD.tag)];
-      return { prefix, advertisedMetric, metric, tag, path, heardAt: this.offers.get(row, at, FIELD.heardAt) };
+      return { prefix, advertisedMetric, metric, tag, path, heardAt: this.offers.heardAt(row, at) };
     });
     return offers.sort((a, b) => a.metric - b.metric);
   }

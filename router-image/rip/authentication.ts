@@ -2,7 +2,7 @@
 
 import type { AuthConfig, AuthMode } from './config.ts';
 import type { Hashes } from './environment.ts';
-import { type Authentication, encodeRawPacket, PASSWORD_BYTES, type RawPacket } from './packet.ts';
+import { type Authentication, encodePacket, type Packet, PASSWORD_BYTES } from './packet.ts';
 
 export type BadAuthentication =
   'unexpected-authentication' | 'unauthenticated' | 'wrong-authentication-type' | 'unknown-key' | 'wrong-secret';
@@ -29,8 +29,8 @@ export function blankAuthentication(config: AuthConfig | undefined, sequence: nu
 }
 
 /** Encodes a packet, signed with the first key. */
-export function sign(packet: RawPacket, config: AuthConfig | undefined, sequence: number, hashes: Hashes): Buffer {
-  const bytes = encodeRawPacket(config ? { ...packet, authentication: blankAuthentication(config, sequence) } : packet);
+export function sign(packet: Packet, config: AuthConfig | undefined, sequence: number, hashes: Hashes): Buffer {
+  const bytes = encodePacket(config ? { ...packet, authentication: blankAuthentication(config, sequence) } : packet);
   if (!config || config.mode === 'password') return bytes;
   const digest = digestOf(bytes, config.mode, config.keys[0].secret, hashes);
   digest.copy(bytes, bytes.length - digest.length);
@@ -39,7 +39,7 @@ export function sign(packet: RawPacket, config: AuthConfig | undefined, sequence
 
 /** The error in a packet's authentication, if any. The caller checks the sequence number. */
 export function verify(
-  { authentication }: Pick<RawPacket, 'authentication'>,
+  { authentication }: Pick<Packet, 'authentication'>,
   bytes: Buffer,
   config: AuthConfig | undefined,
   hashes: Hashes,

@@ -33,8 +33,8 @@ export class Counters {
   readonly neighbours = new Map<Address, Neighbour>();
 
   of({ name }: Interface): InterfaceCounters {
-    const counters = this.interfaces.get(name) ?? { badPackets: 0, badRoutes: 0, triggeredUpdates: 0 };
-    this.interfaces.set(name, counters);
+    let counters = this.interfaces.get(name);
+    if (!counters) this.interfaces.set(name, (counters = { badPackets: 0, badRoutes: 0, triggeredUpdates: 0 }));
     return counters;
   }
 

@@ -96,11 +96,12 @@ export class DemandPort extends Port {
 
   /** Stores a received route and offers it to the table. False if the route limit is reached. */
   learn(neighbour: Address, advertisement: Advertisement, now: number): boolean {
-    const { prefix, metric } = advertisement;
+    const { prefix, metric, tag, nextHop } = advertisement;
     const earlier = this.ribIn.get(prefix);
     if (!earlier && metric < UNREACHABLE && this.ribIn.size >= this.settings.router.maxRoutes) return false;
     if (earlier && earlier.neighbour !== neighbour) this.forget(prefix, now);
-    if (metric < UNREACHABLE) this.ribIn.set(prefix, { neighbour, advertisement, expiresAt: Infinity });
+    if (metric < UNREACHABLE)
+      this.ribIn.set(prefix, { neighbour, advertisement: { prefix, metric, tag, nextHop }, expiresAt: Infinity });
     else this.ribIn.delete(prefix);
     return this.offerFrom(neighbour, advertisement, now);
   }

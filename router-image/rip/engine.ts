@@ -1,7 +1,8 @@
 // One RIP router, with no socket, clock or random source of its own: inputs go in with the time, effects come out.
 //
 //   Receiver      validates datagrams, answers requests, and turns responses into offers (candidate routes)
-//   RoutingTable  selects the best offers, and times routes out
+//   Repeats       recognises a response that only restarts the timers that it restarted before
+//   RoutingTable   selects the best offers, and times routes out
 //   Rib           holds the routes, in flat arrays
 //   Advertiser    builds the routes that one interface advertises
 //   Port          decides when that interface sends updates: periodically, or on demand

@@ -5,6 +5,7 @@ import {
   DEFAULT_ROUTE,
   HOST_LENGTH,
   type InterfaceAddress,
+  isBroadcast,
   isBroadcastOf,
   isRoutable,
   lengthOf,
@@ -12,11 +13,12 @@ import {
   maskOf,
   networkOf,
   type Prefix,
+  toAddress,
   toPrefix,
   UNSPECIFIED,
 } from '#ip/address.ts';
 import { inferPrefix } from './classful.ts';
-import { EncodedEntries, type Entry } from './entries.ts';
+import type { EncodedEntries, Entry } from './entries.ts';
 import { FAMILY_IP, INFINITY } from './packet.ts';
 import { UNREACHABLE } from './route.ts';
 
@@ -43,44 +45,46 @@ export const toEntry = (
   metric: Math.min(metric, infinity),
 });
 
-export function encodeAll(
-  advertisements: ReadonlyMap<Prefix, Advertisement>,
-  version: 1 | 2,
-  infinity: number,
-): EncodedEntries {
-  const entries = EncodedEntries.withRoomFor(advertisements.size);
-  for (const advertisement of advertisements.values()) entries.push(toEntry(advertisement, version, infinity));
-  return entries;
+/**
+ * Reads one entry of a response after another, and is the advertisement that it has read last. Nearly every entry only
+ * repeats what is known, and a new object for each would cost more than the rest of its processing.
+ */
+export class EntryReader implements Advertisement {
+  prefix = DEFAULT_ROUTE;
+  metric = UNREACHABLE;
+  tag = 0;
+  nextHop = UNSPECIFIED;
+  /** The router's own addresses. */
+  own: readonly InterfaceAddress[] = [];
+
+  /** The checks of §3.9.2, for an entry that came in on `subnet`. */
+  read(entries: EncodedEntries, position: number, subnet: Prefix, infinity: number): BadEntry | undefined {
+    const { family, tag, address, mask, nextHop, metric } = entries.at(position);
+    if (family !== FAMILY_IP) return 'bad-family';
+    if (metric < 1 || metric > infinity) return 'bad-metric';
+    const length = mask === UNSPECIFIED ? lengthOf(inferPrefix(address, subnet)) : maskLength(mask);
+    if (length === undefined) return 'bad-mask';
+    if (!this.isDestination(address, length)) return 'bad-destination';
+    this.prefix = toPrefix(address, length);
+    this.metric = metric < infinity ? metric : UNREACHABLE;
+    this.tag = tag;
+    this.nextHop = nextHop;
+    return undefined;
+  }
+
+  /** The default route, or a unicast network or host. */
+  private isDestination(address: Address, length: number): boolean {
+    if (length === 0) return address === UNSPECIFIED;
+    if (!isRoutable(address) || !isRoutable(toAddress(address & maskOf(length)))) return false;
+    return length < HOST_LENGTH ? !isBroadcast(address, length) : !isBroadcastOfAny(this.own, address);
+  }
 }
 
-/** The checks of §3.9.2, for an entry that came in on `subnet`. */
-export function readEntry(
-  entry: Entry,
-  subnet: Prefix,
-  own: readonly InterfaceAddress[],
-  infinity: number,
-): Advertisement | BadEntry {
-  if (entry.family !== FAMILY_IP) return 'bad-family';
-  if (entry.metric < 1 || entry.metric > infinity) return 'bad-metric';
-  const prefix = destinationOf(entry, subnet);
-  if (prefix === undefined) return 'bad-mask';
-
-  const isUnicast =
-    isRoutable(entry.address) &&
-    isRoutable(networkOf(prefix)) &&
-    !isBroadcastOf(prefix, entry.address) &&
-    !(lengthOf(prefix) === HOST_LENGTH && own.some((each) => isBroadcastOf(each.subnet, entry.address)));
-  if (!isUnicast && (prefix !== DEFAULT_ROUTE || entry.address !== UNSPECIFIED)) return 'bad-destination';
-  return {
-    prefix,
-    metric: entry.metric < infinity ? entry.metric : UNREACHABLE,
-    tag: entry.tag,
-    nextHop: entry.nextHop,
-  };
-}
+const isBroadcastOfAny = (own: readonly InterfaceAddress[], address: Address): boolean =>
+  own.some(({ subnet }) => isBroadcastOf(subnet, address));
 
 /** The prefix that an entry names, or undefined if its mask is not contiguous. */
-export function destinationOf({ address, mask }: Entry, subnet: Prefix): Prefix | undefined {
+export function destinationOf({ address, mask }: Pick<Entry, 'address' | 'mask'>, subnet: Prefix): Prefix | undefined {
   if (mask === UNSPECIFIED) return inferPrefix(address, subnet);
   const length = maskLength(mask);
   return length === undefined ? undefined : toPrefix(address, length);

@@ -14,7 +14,7 @@ export const FAMILY_IP = 2;
 export const FAMILY_AUTHENTICATION = 0xffff;
 export const PASSWORD_BYTES = 16;
 
-const HEADER_BYTES = 4;
+export const HEADER_BYTES = 4;
 const UPDATE_HEADER_BYTES = 4;
 
 const TRAILER_HEADER_BYTES = 4;
@@ -83,10 +83,7 @@ const overhead = (packet: Pick<Packet, 'update' | 'authentication'>): number =>
 export const maxEntriesIn = (packet: Pick<Packet, 'update' | 'authentication'>): number =>
   Math.floor((MAX_BYTES - overhead(packet)) / ENTRY_BYTES);
 
-export const encodePacket = (packet: Packet): Buffer =>
-  encodeRawPacket({ ...packet, entries: EncodedEntries.of(packet.entries) });
-
-export function encodeRawPacket(packet: RawPacket): Buffer {
+export function encodePacket(packet: Packet): Buffer {
   const { command, version, update, authentication, entries } = packet;
   // Uses Node's buffer pool, because a separate allocation takes longer than encoding the packet.
   const bytes = Buffer.allocUnsafe(overhead(packet) + entries.length * ENTRY_BYTES);
@@ -97,7 +94,8 @@ export function encodeRawPacket(packet: RawPacket): Buffer {
     encodeAuthentication(bytes.fill(0, at), at, authentication);
     at += ENTRY_BYTES;
   }
-  entries.copyTo(bytes, at);
+  const encoded = EncodedEntries.in(bytes, at, 0);
+  for (const entry of entries) encoded.push(entry);
   return bytes;
 }
 
@@ -144,7 +142,7 @@ export function decodeRawPacket(bytes: Buffer): RawPacket | MalformedPacket {
   if ((end - first) % ENTRY_BYTES !== 0) return 'truncated';
 
   const start = isAuthenticated ? first + ENTRY_BYTES : first;
-  const entries = new EncodedEntries(bytes, start, (end - start) / ENTRY_BYTES);
+  const entries = EncodedEntries.in(bytes, start, (end - start) / ENTRY_BYTES);
   if (version === 1 && (bytes.readUInt16BE(2) !== 0 || entries.decode().some(usesSpareFields))) return 'must-be-zero';
   const packet: RawPacket = { command, version, entries };
   if (hasUpdateHeader) packet.update = { flush: bytes.readUInt8(5) === 1, sequence: bytes.readUInt16BE(6) };

@@ -2,17 +2,22 @@
 
 import type { Prefix } from '#ip/address.ts';
 import { type Advertisements, type Advertiser, isSameAdvertisement, poisonedRoute } from './advertiser.ts';
-import type { EncodedEntries } from './entries.ts';
+
 import type { SendReason } from './events.ts';
 import { wholeTableEntry } from './packet.ts';
 import { Port } from './port.ts';
 import { UNREACHABLE } from './route.ts';
 import type { Destination, PendingResponse } from './send-queue.ts';
+import type { Update } from './update.ts';
+
+/** While a link is congested, its list of changes is rid of repeats each time that it has grown by this much. */
+const COMPACT_EVERY = 2 ** 16;
 
 export class PeriodicPort extends Port {
   private updateAt = Infinity;
   private nextTriggeredAt = -Infinity;
-  private readonly changed = new Set<Prefix>();
+  /** It may list a prefix twice. A set would take ten times the memory, on every port. */
+ private changed: Prefix[] = [];
   /**
    * Prefixes that this interface stopped advertising, though the table may still hold them. Each is poisoned until the
    * given time.
@@ -20,14 +25,14 @@ export class PeriodicPort extends Port {
   private readonly withdrawn = new Map<Prefix, number>();
 
   get wakeAt(): number {
-    const hasChanges = this.changed.size > 0 && !this.queue.has('triggered');
+    const hasChanges = this.changed.length > 0 && !this.queue.has('triggered');
     return Math.min(this.updateAt, this.queue.wakeAt, hasChanges ? this.nextTriggeredAt : Infinity);
   }
 
   /** On a slow link a route can change while an update that has it still waits to be sent. */
   get hasPendingChanges(): boolean {
     return this.queue.composed().some((update) => {
-      const current = this.settings.advertiser.inVersion(update.version).wholeTable();
+      const current = this.settings.advertiser.inVersion(update.format.version).wholeTable();
       return update.unsent().some((old) => !isSameAdvertisement(old, current.get(old.prefix)));
     });
   }
@@ -40,7 +45,8 @@ export class PeriodicPort extends Port {
   }
 
   markChanged(prefix: Prefix): void {
-    if (this.sendsUpdates && this.settings.router.updates === 'triggered') this.changed.add(prefix);
+    if (!this.sendsUpdates || this.settings.router.updates !== 'triggered') return;
+ if (this.changed.push(prefix) % COMPACT_EVERY === 0) this.changed = [...new Set(this.changed)];
   }
 
   reconcile(before: Advertisements, settingsChanged: boolean, now: number): void {
@@ -55,7 +61,7 @@ export class PeriodicPort extends Port {
 
     if (settingsChanged || !this.sendsUpdates) {
       this.queue.clear();
-      this.changed.clear();
+      this.changed = [];
       this.updateAt = Infinity;
     }
     // A restart also requests the routes that the old settings rejected.
@@ -69,15 +75,15 @@ export class PeriodicPort extends Port {
       // Counted from when the update was due, so that load does not make the timer drift. Missed updates are skipped.
       const interval = this.updateInterval();
       this.updateAt = this.updateAt + interval > now ? this.updateAt + interval : now + interval;
-    } else if (!isBatching && this.changed.size > 0 && this.nextTriggeredAt <= now && !this.queue.has('triggered')) {
+    } else if (!isBatching && this.changed.length > 0 && this.nextTriggeredAt <= now && !this.queue.has('triggered')) {
       this.enqueueChanges(now);
     }
     this.queue.drain(now);
   }
 
   answer(requester: Destination, version: 1 | 2, now: number): void {
-    const compose = (): EncodedEntries => this.wholeTable(now, this.settings.advertiser.inVersion(version));
-    this.queue.enqueue({ reason: 'answer', version, destinations: [requester], compose, update: undefined });
+    const compose = (): Update => this.wholeTable(now, this.settings.advertiser.inVersion(version));
+    this.queue.enqueue({ reason: 'answer', destinations: [requester], compose, update: undefined });
   }
 
   sendManualUpdate(now: number): void {
@@ -107,12 +113,12 @@ export class PeriodicPort extends Port {
 
   private enqueueTable(reason: SendReason, now: number): void {
     this.queue.enqueue(this.response(reason, () => this.wholeTable(now)));
-    this.changed.clear();
+    this.changed = [];
   }
 
   private enqueueChanges(now: number): void {
     const changes = this.withWithdrawals(this.settings.advertiser.forPrefixes(this.changed), this.changed, now);
-    this.changed.clear();
+    this.changed = [];
     if (changes.size === 0) return;
     this.queue.amend(changes);
     this.queue.enqueue(this.response('triggered', () => this.settings.advertiser.encode(changes)));
@@ -122,10 +128,10 @@ export class PeriodicPort extends Port {
   }
 
   private response(reason: SendReason, compose: PendingResponse['compose']): PendingResponse {
-    return { reason, version: this.version, destinations: this.destinations, compose, update: undefined };
+    return { reason, destinations: this.destinations, compose, update: undefined };
   }
 
-  private wholeTable(now: number, advertiser = this.settings.advertiser): EncodedEntries {
+  private wholeTable(now: number, advertiser = this.settings.advertiser): Update {
     if (this.withdrawn.size === 0) return advertiser.encodedTable();
     return advertiser.encode(this.withWithdrawals(advertiser.wholeTable(), this.withdrawn.keys(), now, advertiser));
   }
@@ -136,7 +142,7 @@ export class PeriodicPort extends Port {
     now: number,
     advertiser: Advertiser = this.settings.advertiser,
   ): Advertisements {
-    for (const prefix of this.withdrawn.size > 0 ? prefixes : []) {
+    for (const prefix of this.withdrawn.size > 0 ? new Set(prefixes) : []) {
       const until = this.withdrawn.get(prefix);
       if (until === undefined) continue;
       if ((until <= now && this.sendsUpdates) || update.has(prefix)) this.withdrawn.delete(prefix);

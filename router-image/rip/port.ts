@@ -10,7 +10,7 @@ import type { Effect } from './events.ts';
 import type { FlapDamping } from './flap-damping.ts';
 import type { Interface } from './interface.ts';
 import { LIMITED_BROADCAST, RIP_GROUP, RIP_PORT } from './packet.ts';
-import { isUsable, type Path, UNREACHABLE } from './route.ts';
+import { isUsable, type Offer, type Path, UNREACHABLE } from './route.ts';
 import { type Destination, SendQueue } from './send-queue.ts';
 import type { RoutingTable } from './table.ts';
 
@@ -52,6 +52,8 @@ export function destinationsOf(
 
 export abstract class Port {
   readonly queue: SendQueue;
+  /** The table keeps no offer, so one object serves for all. */
+  private reusedOffer: Offer | undefined;
   /** By neighbour. */
   private readonly paths = new Map<Address, Path>();
 
@@ -94,14 +96,19 @@ export abstract class Port {
   }
 
   /** Offers a neighbour's route to the table, with this interface's policy applied. False if the table is full. */
-  offer(from: Path, { prefix, metric: advertisedMetric, tag, nextHop }: Advertisement, now: number): boolean {
+  offer(from: Path, { prefix, metric, tag, nextHop }: Advertisement, now: number): boolean {
     const { config, router } = this.settings;
     // A neighbour that has just lost a route would otherwise wait for our next update.
-    if (advertisedMetric === UNREACHABLE && this.canReplaceLostOffer(prefix, from.neighbour)) this.markChanged(prefix);
-    const total = advertisedMetric + inboundCost(config, prefix, from.neighbour);
-    const metric = total <= maxMetricOf(router) ? total : UNREACHABLE;
-    const path = nextHop === from.address ? from : { ...from, address: nextHop };
-    return this.context.table.consider({ prefix, advertisedMetric, metric, tag, path, heardAt: now }, now);
+    if (metric === UNREACHABLE && this.canReplaceLostOffer(prefix, from.neighbour)) this.markChanged(prefix);
+    const total = metric + inboundCost(config, prefix, from.neighbour);
+    const offer = (this.reusedOffer ??= { prefix, advertisedMetric: metric, metric, tag, path: from, heardAt: now });
+    offer.prefix = prefix;
+    offer.advertisedMetric = metric;
+    offer.metric = total <= maxMetricOf(router) ? total : UNREACHABLE;
+    offer.tag = tag;
+    offer.path = nextHop === from.address ? from : { ...from, address: nextHop };
+    offer.heardAt = now;
+    return this.context.table.consider(offer, now);
   }
 
   private canReplaceLostOffer(prefix: Prefix, neighbour: Address): boolean {

@@ -5,31 +5,38 @@ import { verify, withLongKeysHashed } from './authentication.ts';
 import { subnettedNetworks } from './classful.ts';
 import type { Neighbour } from './counters.ts';
 import { DemandPort } from './demand-port.ts';
-import type { Entry } from './entries.ts';
-import { type Advertisement, destinationOf, readEntry } from './entry.ts';
+import type { EncodedEntries, Entry } from './entries.ts';
+import { type Advertisement, destinationOf, EntryReader } from './entry.ts';
 import type { Datagram, DropReason } from './events.ts';
 import { passes } from './filter.ts';
 import type { Interface } from './interface.ts';
 import { asksForWholeTable, decodeRawPacket, FAMILY_IP, type RawPacket, RIP_PORT } from './packet.ts';
 import { PeriodicPort } from './periodic-port.ts';
 import type { Port, PortContext } from './port.ts';
-import { isAdvertised, UNREACHABLE } from './route.ts';
+import { Repeats } from './repeats.ts';
+import { isAdvertised, type Path, UNREACHABLE } from './route.ts';
 
 export class Receiver {
   private own: readonly Interface[] = [];
+  private readonly reader = new EntryReader();
   private subnetted: readonly Prefix[] = [];
   /** Each neighbour's latest sequence number for each key (RFC 4822 §2.3.2). */
   private readonly sequences = new WeakMap<Neighbour, Map<number, number>>();
 
-  constructor(private readonly context: PortContext) {}
+  private readonly repeats: Repeats;
+
+  constructor(private readonly context: PortContext) {
+    this.repeats = new Repeats(context.table);
+  }
 
   get interfaces(): readonly Interface[] {
     return this.own;
   }
 
   set interfaces(interfaces: readonly Interface[]) {
-    this.own = interfaces;
+    this.own = this.reader.own = interfaces;
     this.subnetted = subnettedNetworks(interfaces);
+    this.repeats.forget();
   }
 
   receive(port: Port, datagram: Datagram, now: number): void {
@@ -139,12 +146,24 @@ export class Receiver {
   private learn(port: Port, source: Address, { entries, version }: RawPacket, now: number): void {
     const neighbour = this.context.counters.neighbourFor(source, port.link, true);
     if (neighbour) [neighbour.lastUpdate, neighbour.version] = [now, version];
+    const isOnDemand = port instanceof DemandPort;
+    const path = port.pathFrom(source, version === 1 ? 1 : 2, isOnDemand);
+    if (isOnDemand) this.learnEntries(port, path, entries, now);
+    else if (!this.repeats.replay(path, entries, now))
+      this.repeats.note(path, entries, this.learnEntries(port, path, entries, now));
+  }
+
+  /** False if any was dropped. */
+  private learnEntries(port: Port, path: Path, entries: EncodedEntries, now: number): boolean {
+    const { neighbour: source, version } = path;
     const circuit = port instanceof DemandPort ? port : undefined;
-    const path = port.pathFrom(source, version === 1 ? 1 : 2, circuit !== undefined);
+    const counters = this.context.counters.of(port.link);
+    const badRoutesBefore = counters.badRoutes;
+    const advertisement = this.reader;
     for (let position = 0; position < entries.length; position++) {
-      const advertisement = readEntry(entries.at(position), port.link.subnet, this.own, port.settings.router.infinity);
-      if (typeof advertisement === 'string') {
-        this.drop(port, source, advertisement, position);
+      const error = advertisement.read(entries, position, port.link.subnet, port.settings.router.infinity);
+      if (error) {
+        this.drop(port, source, error, position);
         continue;
       }
       if (advertisement.nextHop === UNSPECIFIED) advertisement.nextHop = source;
@@ -159,6 +178,7 @@ export class Receiver {
       const hasRoom = circuit ? circuit.learn(source, advertisement, now) : port.offer(path, advertisement, now);
       if (!hasRoom) this.drop(port, source, 'table-full', position);
     }
+    return counters.badRoutes === badRoutesBefore;
   }
 
   private checkNextHop({ link, settings }: Port, source: Address, advertisement: Advertisement): void {

@@ -1,14 +1,14 @@
-// The routes of one router, without the rules that change them. Each prefix is given a row: a small, dense number.
+// The routes of one router, without the rules that change them.
 
 import type { Prefix } from '#ip/address.ts';
-import { copied, NO_PATHS, PathColumn, roomFor } from './columns.ts';
+import { copied, NO_PATHS, PathColumn, type PathTimers, roomFor } from './columns.ts';
 import { type HoldDown, type LocalRoute, type NextHop, type Path, type Route, UNREACHABLE } from './route.ts';
-
-const HEARD_AT = 0;
+import { NO_ROW, Rows } from './rows.ts';
 
 class Columns {
   /** Counts the changes to anything that an update can show. */
   revision = 0;
+  readonly rows = new Rows();
   metric = new Uint16Array();
   tag = new Uint16Array();
   deleteAt = new Float64Array();
@@ -19,8 +19,7 @@ class Columns {
   readonly local = new Map<number, LocalRoute>();
   readonly holdDown = new Map<number, HoldDown>();
 
-  addRow(): number {
-    const row = this.installed.push(undefined) - 1;
+  makeRoomFor(row: number): void {
     if (row === this.metric.length) {
       const rows = roomFor(row + 1);
       this.metric = copied(this.metric, new Uint16Array(rows));
@@ -28,7 +27,6 @@ class Columns {
       this.deleteAt = copied(this.deleteAt, new Float64Array(rows));
       this.isChanged = copied(this.isChanged, new Uint8Array(rows));
     }
-    return row;
   }
 }
 
@@ -36,9 +34,12 @@ class Columns {
 class RouteView implements Route {
   constructor(
     private readonly columns: Columns,
-    readonly prefix: Prefix,
     readonly row: number,
   ) {}
+
+  get prefix(): Prefix {
+    return this.columns.rows.prefixAt(this.row);
+  }
 
   get metric(): number {
     return this.columns.metric[this.row] ?? UNREACHABLE;
@@ -98,11 +99,11 @@ class RouteView implements Route {
   }
 
   heardAt(path: Path): number {
-    return this.columns.paths.get(this.row, this.positionOf(path), HEARD_AT);
+    return this.columns.paths.heardAt(this.row, this.positionOf(path));
   }
 
   refresh(path: Path, time: number): void {
-    this.columns.paths.set(this.row, this.positionOf(path), HEARD_AT, time);
+    this.columns.paths.restart(this.row, this.positionOf(path), time);
   }
 
   private positionOf(path: Path): number {
@@ -122,12 +123,10 @@ function put<Value>(column: Map<number, Value>, row: number, value: Value | unde
 }
 
 export class Rib {
-  /** In the order in which the routes were made. */
-  private readonly rows = new Map<Prefix, number>();
   private readonly columns = new Columns();
+  private readonly rows = this.columns.rows;
+  readonly timers: PathTimers = this.columns.paths;
   private changed: Route[] = [];
-  private readonly deletedRows: number[] = [];
-  private readonly freeRows: number[] = [];
 
   get size(): number {
     return this.rows.size;
@@ -144,17 +143,19 @@ export class Rib {
   }
 
   get(prefix: Prefix): Route | undefined {
-    const row = this.rows.get(prefix);
-    return row === undefined ? undefined : new RouteView(this.columns, prefix, row);
+    const row = this.rows.find(prefix);
+    return row === NO_ROW ? undefined : new RouteView(this.columns, row);
   }
 
   /** False once the route is deleted, even if its prefix has a new one. */
-  holds({ prefix, row }: Route): boolean {
-    return this.rows.get(prefix) === row;
+  holds({ row }: Route): boolean {
+    return this.rows.isInUse(row);
   }
 
+  /** In the order in which the routes were made. */
   forEach(visit: (route: Route) => void): void {
-    this.rows.forEach((row, prefix) => visit(new RouteView(this.columns, prefix, row)));
+    const { rows, columns } = this;
+    for (const row of rows.inOrder) if (rows.isInUse(row)) visit(new RouteView(columns, row));
   }
 
   all(): Route[] {
@@ -164,8 +165,8 @@ export class Rib {
   }
 
   create(prefix: Prefix): Route {
-    const route = new RouteView(this.columns, prefix, this.freeRows.pop() ?? this.columns.addRow());
-    this.rows.set(prefix, route.row);
+    const route = new RouteView(this.columns, this.rows.add(prefix));
+    this.columns.makeRoomFor(route.row);
     route.metric = UNREACHABLE;
     route.tag = 0;
     route.local = undefined;
@@ -178,13 +179,12 @@ export class Rib {
 
   /** The route can still be read until `reuseDeletedRows`. */
   delete(route: Route): void {
-    this.rows.delete(route.prefix);
-    this.deletedRows.push(route.row);
+    this.rows.remove(route.row);
     this.columns.revision++;
   }
 
   reuseDeletedRows(): void {
-    for (let row; (row = this.deletedRows.pop()) !== undefined;) this.freeRows.push(row);
+    this.rows.reuseRemoved();
   }
 
   markChanged(route: Route): void {

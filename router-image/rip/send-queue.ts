@@ -5,12 +5,12 @@ import type { Address } from '#ip/address.ts';
 import type { Advertisements } from './advertiser.ts';
 import { blankAuthentication, sign } from './authentication.ts';
 import type { AuthConfig } from './config.ts';
-import { EncodedEntries } from './entries.ts';
+
 import type { Environment } from './environment.ts';
 import type { Effect, SendReason } from './events.ts';
 import type { Interface } from './interface.ts';
-import { INFINITY, maxEntriesIn, type Packet, type RawPacket, type UpdateHeader } from './packet.ts';
-import { PendingUpdate } from './pending-update.ts';
+import { decodePacket, maxEntriesIn, type Packet, type UpdateHeader } from './packet.ts';
+import { PendingUpdate, type Update } from './update.ts';
 
 export interface Destination {
   to: Address;
@@ -20,9 +20,8 @@ export interface Destination {
 /** A response of any length. It is composed when it reaches the head of the queue, so that its routes are current. */
 export interface PendingResponse {
   reason: SendReason;
-  version: 1 | 2;
   destinations: readonly Destination[];
-  compose: () => EncodedEntries;
+  compose: () => Update;
   /** What is left to send, once it is composed. */
   update: PendingUpdate | undefined;
 }
@@ -36,7 +35,7 @@ const PRIORITY: Partial<Record<SendReason, number>> = { triggered: 0, answer: 2 
 export class SendQueue {
   auth: AuthConfig | undefined;
   wakeAt = Infinity;
-  private infinity = INFINITY;
+
   private responses: PendingResponse[] = [];
   private tokens = PACE.burst;
   private tokensAt = -Infinity;
@@ -49,8 +48,8 @@ export class SendQueue {
 
   /** A poisoned route that is already encoded would read as usable under a larger infinity, so it is encoded again. */
   setInfinity(infinity: number): void {
-    if (infinity !== this.infinity) for (const response of this.responses) response.update = undefined;
-    this.infinity = infinity;
+    for (const response of this.responses)
+      if (response.update?.format.infinity !== infinity) response.update = undefined;
   }
 
   maxEntries(update?: UpdateHeader): number {
@@ -83,7 +82,7 @@ export class SendQueue {
    * it.
    */
   amend(changes: Advertisements): void {
-    for (const { update } of this.responses) update?.amend(changes);
+    for (const { update } of this.responses) update?.amend(changes.values());
   }
 
   clear(): void {
@@ -112,26 +111,23 @@ export class SendQueue {
   }
 
   sendPacket(packet: Packet, reason: SendReason, destinations: readonly Destination[], now: number): void {
-    this.send({ ...packet, entries: EncodedEntries.of(packet.entries) }, reason, destinations, now);
+    this.send(sign(packet, this.auth, this.environment.unixTime(now), this.environment.hashes), reason, destinations);
   }
 
   private compose(response: PendingResponse): PendingUpdate {
-    return (response.update ??= new PendingUpdate(
-      response.compose(),
-      response.version,
-      this.infinity,
-      this.link.subnet,
-    ));
+    return (response.update ??= new PendingUpdate(response.compose()));
   }
 
-  private sendNext({ version, reason, destinations }: PendingResponse, update: PendingUpdate, now: number): boolean {
+  private sendNext({ reason, destinations }: PendingResponse, update: PendingUpdate, now: number): boolean {
     if (update.isDone) return false;
-    this.send({ command: 'response', version, entries: update.take(this.maxEntries()) }, reason, destinations, now);
+    const payload = update.takePacket();
+    const toSign = this.auth && decodePacket(payload);
+    if (typeof toSign === 'object') this.sendPacket(toSign, reason, destinations, now);
+    else this.send(payload, reason, destinations);
     return true;
   }
 
-  private send(packet: RawPacket, reason: SendReason, destinations: readonly Destination[], now: number): void {
-    const payload = sign(packet, this.auth, this.environment.unixTime(now), this.environment.hashes);
+  private send(payload: Buffer, reason: SendReason, destinations: readonly Destination[]): void {
     for (const { to, port } of destinations) this.emit({ type: 'send', from: this.link, to, port, payload, reason });
   }
 }

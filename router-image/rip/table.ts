@@ -24,7 +24,8 @@ export class RoutingTable {
   readonly routes = new Rib();
   /** No route times out or is collected before this. */
   sweepAt = Infinity;
-
+  /** Counts the offers that were refused, but that time alone can make acceptable. */
+  deferrals = 0;
   private readonly holdDownEnded = new Set<Prefix>();
   /** The neighbours that have a path in use. Computed on demand, and cleared at any change. */
   private neighbours: Set<Address> | undefined;
@@ -35,6 +36,11 @@ export class RoutingTable {
 
   constructor(private config: Config) {
     this.alternatives = alternativesFor(config);
+  }
+
+  /** It grows with each change to the routes or the stored offers, until the next `configure`. */
+  get revision(): number {
+    return this.routes.revision + (this.alternatives?.revision ?? 0);
   }
 
   configure(config: Config, now: number): void {
@@ -173,12 +179,12 @@ export class RoutingTable {
     if (local && isUsable(route) && !local.floats) return;
     const hasPaths = paths.length > 0;
     const known = pathFrom(paths, offer.path.neighbour);
-    if (!known && ((hasPaths && offer.metric > metric) || this.alternatives?.isFeasible(offer, now) === false)) return;
+    // A repeated metric of 16 must not restart garbage collection.
+    if (!known && offer.metric >= (hasPaths ? metric + 1 : UNREACHABLE)) return;
 
-    if (!hasPaths) {
-      // A repeated metric of 16 must not restart garbage collection.
-      if (offer.metric < UNREACHABLE && !isHeldDown(route, offer)) this.adopt(route, offer);
-    } else if (offer.metric < metric) this.adopt(route, offer);
+    if (!known && (this.alternatives?.isFeasible(offer, now) === false || (!hasPaths && isHeldDown(route, offer))))
+      this.deferrals++;
+    else if (!hasPaths || offer.metric < metric) this.adopt(route, offer);
     else if (offer.metric === metric) this.considerEqual(route, offer, known);
     else if (known) this.considerWorse(route, offer, known, now);
   }
@@ -241,11 +247,15 @@ export class RoutingTable {
     );
     if (!sameNextHop && route.paths.length < this.config.maxPaths) this.adopt(route, offer, route.paths);
     else if (stale) this.adopt(route, offer, without(route.paths, stale));
+    else this.deferrals++;
   }
 
   private replacePath(route: Route, { path, heardAt, tag }: Offer, known: Path, retagged: boolean): void {
     // A neighbour that sends both versions repeats each route in version 1, without its tag and next hop.
-    if (path.version < known.version && route.heardAt(known) > this.halfwayBefore(heardAt) && this.timersRun) return;
+    if (path.version < known.version && route.heardAt(known) > this.halfwayBefore(heardAt) && this.timersRun) {
+      this.deferrals++;
+      return;
+    }
     route.paths = route.paths.flatMap((each) => (each === known ? path : each.address === path.address ? [] : each));
     route.refresh(path, heardAt);
     if (retagged) route.tag = tag;

@@ -58,7 +58,7 @@ export class RoutingState {
   }
 
   /** Every best next hop counts, and only the routes that cover one of these addresses. */
-  forwardingTo(addresses: readonly readonly string[]): Forwarding {
+  forwardingTo(addresses: readonly string[]): Forwarding {
     const prefixes = new Set(addresses.flatMap((each) => destinationAt(each).covering));
     const fibOf = (node: string): Map<string, readonly string[]> => {
       const table = this.tableOf(node);

@@ -1,9 +1,12 @@
 import TinyQueue from 'tinyqueue';
 
-interface Task {
-  time: number;
-  order: number;
-  run: () => void;
+/** A class, because V8 would see a literal's objects outlive one burst, and then make them all in its old generation. */
+class Task {
+  constructor(
+    readonly time: number,
+    readonly order: number,
+    readonly run: () => void,
+  ) {}
 }
 
 /** A virtual clock and its task queue. Tasks due at the same time run in the order they were scheduled. */
@@ -15,7 +18,7 @@ export class Scheduler {
   private readonly queue = new TinyQueue<Task>([], (a, b) => a.time - b.time || a.order - b.order);
 
   schedule(time: number, run: () => void): void {
-    this.queue.push({ time: Math.max(time, this.now), order: this.tasksScheduled++, run });
+    this.queue.push(new Task(Math.max(time, this.now), this.tasksScheduled++, run));
   }
 
   /** Runs the next task if it is due by `until`, and returns whether it did. */

@@ -119,8 +119,9 @@ export class Simulation implements SimNetwork {
     if (arrival === undefined) return;
     this.lastArrival = Math.max(this.lastArrival, arrival);
     for (const { node: receiver, local } of receivers) {
-      const datagram = { type: 'datagram', local, source, sourcePort: RIP_PORT, payload } as const;
-      this.scheduler.schedule(arrival, () => this.routers.get(receiver)?.handle(datagram));
+      this.scheduler.schedule(arrival, () =>
+        this.routers.get(receiver)?.handle({ type: 'datagram', local, source, sourcePort: RIP_PORT, payload }),
+      );
     }
   }
 

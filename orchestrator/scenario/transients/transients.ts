@@ -26,7 +26,7 @@ export class Transients {
   private forwarding: Forwarding;
   private right: RightTables | undefined;
   /** The routers that changed at `time`, each with whether it had a route to the destination before. */
-  private readonly changed = new Map<KnownDestination, Map<string, boolean>>();
+  private changed = new Map<KnownDestination, Map<string, boolean>>();
   private totals = { changes: 0, messages: 0, bytes: 0 };
 
   constructor(
@@ -112,11 +112,13 @@ export class Transients {
   }
 
   private checkChanges(): void {
+    if (this.changed.size === 0) return;
     for (const [destination, routers] of this.changed) {
       this.loops.check(this.forwarding, destination, [...routers.keys()], this.time);
       this.blackHoles.check(this.forwarding, destination, routers, this.time);
     }
-    this.changed.clear();
+    // `clear` would chain each of the map's old tables to the next, and so keep them all until a full collection.
+    this.changed = new Map();
   }
 
   private changeNetwork(network: Network): void {
