@@ -31,6 +31,7 @@ export class Policy {
   /** The subnet by which split horizon knows this interface. On IOS, a device's secondary subnets go with its first. */
   readonly horizon: Prefix;
   readonly namesNextHops: boolean;
+ readonly summaries: readonly Prefix[];
   /** IOS does not advertise these subnets here. */
   readonly omitted: readonly Prefix[];
   readonly inFilter: (prefix: Prefix) => boolean;
@@ -41,17 +42,18 @@ export class Policy {
     readonly subnet: Prefix,
     /** All the subnets of its device. */
     deviceSubnets: readonly Prefix[],
-    readonly summaries: readonly Prefix[],
-    /** The classful networks of which the router has a subnet. */
+    summaries: readonly Prefix[],
+ /** The classful networks of which the router has a subnet. */
     private readonly inside: ReadonlySet<Prefix>,
   ) {
     this.version = sendOf(settings) === 1 ? 1 : 2;
-    this.infinity = infinityOf(settings);
+    this.summaries = summaries.length > 0 ? summaries : NONE;
+ this.infinity = infinityOf(settings);
     this.maxMetric = settings.profile === 'cisco' ? this.infinity : this.infinity - 1;
     this.offsetIn = compileOffset(settings.offset?.in);
     this.offsetOut = compileOffset(settings.offset?.out);
     this.splitsHorizon = settings['split-horizon'] !== 'none' || settings['demand-circuit'] === true;
-    this.omitted = settings.profile !== 'cisco' ? [] : this.splitsHorizon ? deviceSubnets : [subnet];
+    this.omitted = settings.profile !== 'cisco' ? NONE : this.splitsHorizon ? deviceSubnets : [subnet];
     this.horizon = this.omitted[0] ?? subnet;
     this.namesNextHops = this.version === 2 && !settings['demand-circuit'];
     this.inFilter = compileFilter(settings.filter?.in);
@@ -60,7 +62,7 @@ export class Policy {
 
   /** The prefix that is advertised for a route: its own, or a summary's. Undefined if it is not advertised. */
   exportAs(prefix: Prefix): Prefix | undefined {
-    if (this.omitted.includes(prefix)) return undefined;
+    if (this.omitted.length > 0 && this.omitted.includes(prefix)) return undefined;
     let sent: Prefix | undefined = this.version === 1 ? this.classful(prefix) : undefined;
     if (this.version === 2) {
       for (const summary of this.summaries)
@@ -94,13 +96,19 @@ export function impliedLength(address: Address, subnet: Prefix): number {
 
 /** The value of the most specific entry that matches a prefix. Of two that are equally so, the first wins. */
 function lookUp<T>(entries: readonly (readonly [string, T])[], otherwise: T): (prefix: Prefix) => T {
-  if (entries.length === 0) return () => otherwise;
+  
   const rules = entries.map(([text, value]) => ({ range: prefixRange(text), value }));
   rules.sort((a, b) => mostSpecificFirst(a.range, b.range));
   return (prefix) => rules.find(({ range }) => inRange(range, prefix))?.value ?? otherwise;
 }
 
+// Most interfaces have no policy. They share these, which keeps the oracle's inner loop in the processor's cache.
+const NONE: readonly Prefix[] = [];
+const allowsAll = (): boolean => true;
+const addsNothing = (): number => 0;
+
 function compileFilter({ allow, deny = [] }: Filter = {}): (prefix: Prefix) => boolean {
+ if (!allow && deny.length === 0) return allowsAll;
   return lookUp(
     [...deny.map((each) => [each, false] as const), ...(allow ?? []).map((each) => [each, true] as const)],
     !allow,
@@ -108,5 +116,6 @@ function compileFilter({ allow, deny = [] }: Filter = {}): (prefix: Prefix) => b
 }
 
 export function compileOffset(offset: Offset = 0): (prefix: Prefix) => number {
-  return typeof offset === 'number' ? lookUp([], offset) : lookUp(Object.entries(offset), 0);
+  if (offset === 0) return addsNothing;
+ return typeof offset === 'number' ? () => offset : lookUp(Object.entries(offset), 0);
 }

@@ -163,12 +163,15 @@ export class Spread {
   /** The next hop that the router has in this speaker's horizon, if it has one there. */
   private nextHopOn({ policy }: Speaker, { source, via }: RibEntry): string | undefined {
     const { nextHops, learnedOn, paths } = via;
-    if (source !== 'rip') return nextHops.find((hop) => contains(policy.subnet, address(hop)));
+    if (source !== 'rip') return firstIn(policy.subnet, nextHops);
     if (!learnedOn.includes(policy.horizon)) return undefined;
     if (nextHops.length === 1) return nextHops[0];
-    const here = nextHops.filter((_, at) => learnedOn[at] === policy.horizon);
+    const here = via.within(policy.horizon);
     const mayUseNone = nextHops.length - here.length >= paths;
     if (mayUseNone || (here.length > 1 && !policy.splitsHorizon)) this.dependsOnTieBreak = true;
     return this.medium.tieBreak === 'suppress' ? here.at(-1) : mayUseNone ? undefined : here[0];
   }
 }
+
+const firstIn = (subnet: Prefix, nextHops: readonly string[]): string | undefined =>
+ nextHops.find((hop) => contains(subnet, address(hop)));

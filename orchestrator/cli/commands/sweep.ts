@@ -11,6 +11,7 @@ import { printPlan, printSummary, showProgress } from '#report/sweep.ts';
 import { Terminal } from '#report/terminal.ts';
 import { checkRealSize } from '#runtime/real-lab.ts';
 import { chooseRuntime } from '#runtime/runtimes.ts';
+import { tuneHeapForSim } from '#runtime/sim/heap.ts';
 import { checkTemplates, daemonsFor, readTopology } from '#session/load.ts';
 import { runOptions } from '#session/options.ts';
 import { EXIT, InputError, Interrupted } from '#support/errors.ts';
@@ -53,7 +54,8 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
     ],
   );
   const { name: runtime } = await chooseRuntime(plan.sweep.runtime);
-  // Real labs in parallel would distort each other's timing.
+  if (runtime === 'sim') tuneHeapForSim();
+ // Real labs in parallel would distort each other's timing.
   const { jobs = runtime === 'sim' ? availableParallelism() : 1 } = options;
   const batches = plan.batches(shard);
   const total = batches.reduce((sum, { runs }) => sum + runs.length, 0);
