@@ -1,4 +1,5 @@
-import type { LabEvent, Traffic, WatchedEvent } from './lab.ts';
+import { inFull } from '#daemon/observed-engine.ts';
+import type { BriefEvent, LabEvent, Traffic, WatchedEvent } from './lab.ts';
 
 /** Those who follow a lab's events. Watchers come first, so that a listener finds their tables up to date. */
 export class Audience {
@@ -19,8 +20,10 @@ export class Audience {
     return () => this.listeners.delete(listener);
   }
 
-  emit(event: LabEvent | Traffic): void {
+  emit(event: BriefEvent | Traffic): void {
     if (event.type !== 'sent' && event.type !== 'received') for (const watcher of this.watchers) watcher(event);
-    if (event.type !== 'traffic' && this.wantsMessages) for (const listener of this.listeners) listener(event);
+    if (event.type === 'traffic' || !this.wantsMessages) return;
+    const full = event.type === 'route' ? inFull(event) : event;
+    for (const listener of this.listeners) listener(full);
   }
 }

@@ -1,6 +1,6 @@
 // What a scenario can do with a lab, whatever runs it. Every time is on the scenario's clock, in milliseconds.
 
-import type { RouteReport, RouterEvent, RouterStatus } from '#daemon/observed-engine.ts';
+import type { RouteReport, RouterEvent, RouterStatus, RouteState } from '#daemon/observed-engine.ts';
 import type { Network } from '#topology/model.ts';
 import type { RuntimeName } from '#topology/run-options.ts';
 import type { Fault, Sender } from '#topology/steps.ts';
@@ -27,8 +27,11 @@ export interface Lab {
   send(sender: Sender): Promise<void>;
   /** Reads every daemon's RIB and every kernel's FIB, with no caching. */
   read(): Promise<NodeReading[]>;
-  /** Like `read`, but a large lab need not hold all its tables at once. Go through them before any time passes. */
-  scan(): Promise<Iterable<NodeReading>>;
+  /**
+   * Only for a lab whose events cannot be late or lost, so that a reading would confirm nothing. It gives what no event
+   * tells: `pending`, and for each next hop of a router the route that was heard longest ago.
+   */
+  readStalest?(): NodeReading[];
   /** Undefined if the router's daemon does not answer. */
   status(router: string): Promise<RouterStatus | undefined>;
   /** Sends a router's daemon a RIP request for these prefixes, and returns the usable routes of its answer. */
@@ -80,7 +83,10 @@ export interface Traffic {
   bytes: number;
 }
 
-export type WatchedEvent = Exclude<LabEvent, { type: 'sent' | 'received' }> | Traffic;
+/** A lab's event, where a route need not repeat its prefix. */
+export type BriefEvent = LabEvent | (RouterEvent<RouteState> & { router: string });
+
+export type WatchedEvent = Exclude<BriefEvent, { type: 'sent' | 'received' }> | Traffic;
 
 /** A daemon runs, but has sent nothing, or has put no route into the kernel. */
 export interface Symptom {

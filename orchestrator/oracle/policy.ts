@@ -31,7 +31,7 @@ export class Policy {
   /** The subnet by which split horizon knows this interface. On IOS, a device's secondary subnets go with its first. */
   readonly horizon: Prefix;
   readonly namesNextHops: boolean;
- readonly summaries: readonly Prefix[];
+  readonly summaries: readonly Prefix[];
   /** IOS does not advertise these subnets here. */
   readonly omitted: readonly Prefix[];
   readonly inFilter: (prefix: Prefix) => boolean;
@@ -43,12 +43,12 @@ export class Policy {
     /** All the subnets of its device. */
     deviceSubnets: readonly Prefix[],
     summaries: readonly Prefix[],
- /** The classful networks of which the router has a subnet. */
+    /** The classful networks of which the router has a subnet. */
     private readonly inside: ReadonlySet<Prefix>,
   ) {
     this.version = sendOf(settings) === 1 ? 1 : 2;
     this.summaries = summaries.length > 0 ? summaries : NONE;
- this.infinity = infinityOf(settings);
+    this.infinity = infinityOf(settings);
     this.maxMetric = settings.profile === 'cisco' ? this.infinity : this.infinity - 1;
     this.offsetIn = compileOffset(settings.offset?.in);
     this.offsetOut = compileOffset(settings.offset?.out);
@@ -58,6 +58,11 @@ export class Policy {
     this.namesNextHops = this.version === 2 && !settings['demand-circuit'];
     this.inFilter = compileFilter(settings.filter?.in);
     this.outFilter = compileFilter(settings.filter?.out);
+  }
+
+  /** Whether each route goes out under its own prefix, if at all. Otherwise one prefix can affect another. */
+  get keepsPrefixes(): boolean {
+    return this.version === 2 && this.summaries.length === 0;
   }
 
   /** The prefix that is advertised for a route: its own, or a summary's. Undefined if it is not advertised. */
@@ -96,7 +101,6 @@ export function impliedLength(address: Address, subnet: Prefix): number {
 
 /** The value of the most specific entry that matches a prefix. Of two that are equally so, the first wins. */
 function lookUp<T>(entries: readonly (readonly [string, T])[], otherwise: T): (prefix: Prefix) => T {
-  
   const rules = entries.map(([text, value]) => ({ range: prefixRange(text), value }));
   rules.sort((a, b) => mostSpecificFirst(a.range, b.range));
   return (prefix) => rules.find(({ range }) => inRange(range, prefix))?.value ?? otherwise;
@@ -108,7 +112,7 @@ const allowsAll = (): boolean => true;
 const addsNothing = (): number => 0;
 
 function compileFilter({ allow, deny = [] }: Filter = {}): (prefix: Prefix) => boolean {
- if (!allow && deny.length === 0) return allowsAll;
+  if (!allow && deny.length === 0) return allowsAll;
   return lookUp(
     [...deny.map((each) => [each, false] as const), ...(allow ?? []).map((each) => [each, true] as const)],
     !allow,
@@ -117,5 +121,5 @@ function compileFilter({ allow, deny = [] }: Filter = {}): (prefix: Prefix) => b
 
 export function compileOffset(offset: Offset = 0): (prefix: Prefix) => number {
   if (offset === 0) return addsNothing;
- return typeof offset === 'number' ? () => offset : lookUp(Object.entries(offset), 0);
+  return typeof offset === 'number' ? () => offset : lookUp(Object.entries(offset), 0);
 }

@@ -80,11 +80,9 @@ export class Solver {
     }
   }
 
-  /** Solves again with the other tie-break. Only summaries and version 1 let one prefix affect another. */
+  /** Solves again with the other tie-break.  Where prefixes cannot affect each other, only the tied ones need that. */
   withTiesSuppressed(): Solver {
-    const isCoupled = this.medium.speakers
-      .flat()
-      .some(({ policy }) => policy.version === 1 || policy.summaries.length > 0);
+    const isCoupled = this.medium.speakers.flat().some(({ policy }) => !policy.keepsPrefixes);
     return new Solver(this.network, 'suppress', isCoupled ? undefined : this.tied, this.speakers);
   }
 

@@ -91,7 +91,8 @@ export class Spread {
     for (const round of this.rounds) {
       for (const entry of round ?? []) {
         if (this.routes[entry.position] !== entry || !entry.advertised) continue;
-        for (const speaker of medium.speakers[entry.position] ?? []) this.exportRoute(speaker, entry);
+        for (const speaker of medium.speakers[entry.position] ?? [])
+          if (!this.isInVain(speaker, entry.metric)) this.exportRoute(speaker, entry);
       }
     }
     this.differsByVersion = [...summarised].some(([{ twin, position, listeners }, metric]) => {
@@ -121,6 +122,12 @@ export class Spread {
     best.via = best.via.with(nextHop, policy.horizon);
     if (quirks.clearsMixedTags && best.via.paths > 1 && best.tags.length > 1)
       best.tags = [...new Set([...best.tags, 0])];
+  }
+
+  /** Whether its only listener has a route that is as good already, as on about half of all links. */
+  private isInVain({ listeners, policy }: Speaker, metric: number): boolean {
+    const heard = listeners.length === 1 ? this.routes[listeners[0]?.position ?? -1] : undefined;
+    return heard?.source === 'rip' && heard.metric <= metric && policy.keepsPrefixes;
   }
 
   private exportRoute(speaker: Speaker, entry: RibEntry): void {
@@ -174,4 +181,4 @@ export class Spread {
 }
 
 const firstIn = (subnet: Prefix, nextHops: readonly string[]): string | undefined =>
- nextHops.find((hop) => contains(subnet, address(hop)));
+  nextHops.find((hop) => contains(subnet, address(hop)));

@@ -10,7 +10,6 @@ import { type Speaker, speakersOf } from './neighbourhood.ts';
 import { compileOffset } from './policy.ts';
 
 interface HeldRoute {
-  prefix: string;
   source: string;
   /** Null if it cannot be seen. The router then passes the route to nobody, so any value will do. */
   metric: number | null;
@@ -51,7 +50,7 @@ export class UnrefreshedRoutes {
   /** The routes that are still in use over broken demand circuits. */
   retainedIn(ribs: Ribs): InjectedRoute[] {
     return this.circuits.flatMap(({ router, link, end, policy }) =>
-      [...(ribs.get(router.name)?.values() ?? [])].flatMap(({ prefix, source, metric, tag, nextHops }) => {
+      [...(ribs.get(router.name) ?? [])].flatMap(([prefix, { source, metric, tag, nextHops }]) => {
         const hop = nextHops.find((each) => contains(policy.subnet, address(each.address)))?.address;
         if (source !== 'rip' || hop === undefined) return [];
         const where = { router: router.name, link: link.id, from: hop, nextHop: hop, heardAt: 0 };

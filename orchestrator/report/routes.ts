@@ -13,8 +13,7 @@ export interface RouteJson extends Omit<RouteReport, 'nextHops' | 'advertisedAt'
   nextHops: { address: string; interface: string; router: string | null }[];
 }
 
-export const routesOf = (tables: Tables, router: string): RouteReport[] =>
-  inAddressOrder(tables.ribs.get(router)?.values() ?? []);
+export const routesOf = (tables: Tables, router: string): RouteReport[] => inAddressOrder(tables.routesOf(router));
 
 export function routeJson(network: Network, route: RouteReport): RouteJson {
   const nextHops = route.nextHops.map((hop) => ({

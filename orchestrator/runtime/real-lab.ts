@@ -175,10 +175,6 @@ class RealLab implements NamedLab {
     return readings;
   }
 
-  scan(): Promise<Iterable<NodeReading>> {
-    return this.read();
-  }
-
   query(router: string, prefixes: string[]): Promise<QueriedRoute[]> {
     return this.call('query', router, prefixes);
   }

@@ -1,4 +1,4 @@
-import type { RouteReport } from '#daemon/observed-engine.ts';
+import type { RouteState } from '#daemon/observed-engine.ts';
 import type { WatchedEvent } from '#lab/lab.ts';
 import { nextExpiry, withoutExpired } from '#oracle/expiry.ts';
 import type { Oracle } from '#oracle/right-tables.ts';
@@ -84,7 +84,7 @@ const keyOf = ({ router, from, prefix, metric, heardAt }: InjectedRoute): string
   [router, from, prefix, metric, heardAt].join();
 
 /** Whether a router with this entry may rightly do without the injected route: it has one as good, or holds it down. */
-function mayRefuse(network: Network, injected: InjectedRoute, entry: RouteReport | null | undefined): boolean {
+function mayRefuse(network: Network, injected: InjectedRoute, entry: RouteState | null | undefined): boolean {
   if (!entry) return false;
   if (!usable(entry)) return timersOf(indexOf(network).router(injected.router).rip).holddown > 0;
   if (entry.source !== 'rip') return true;

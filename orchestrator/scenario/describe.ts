@@ -1,6 +1,6 @@
 // Routes and steps in the words of the topology file.
 
-import { isUsableReport, type RouteReport } from '#daemon/observed-engine.ts';
+import { isUsableReport, type RouteState } from '#daemon/observed-engine.ts';
 import { NOBODY } from '#linux/kernel-table.ts';
 import type { RightRoute } from '#oracle/right-tables.ts';
 import { count, enumerate, formatDuration, printable } from '#support/wording.ts';
@@ -36,7 +36,7 @@ const describeTags = (tags: readonly number[], isShown = tags.some(Boolean)): st
 const describeStatic = (network: Network, gateways: readonly string[]): string =>
   `static, ${gateways.length > 0 ? describeHops(network, gateways) : 'discards'}`;
 
-export function describeRoute(network: Network, route: RouteReport | undefined): string {
+export function describeRoute(network: Network, route: RouteState | undefined): string {
   if (!route) return 'no route';
   const tags = describeTags([route.tag ?? 0]);
   if (!isUsableReport(route))

@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import type { RouteReport } from '#daemon/observed-engine.ts';
+import type { RouteState } from '#daemon/observed-engine.ts';
 import type { Lab } from '#lab/lab.ts';
 import { allLoops } from '#oracle/destinations.ts';
 import { destinationAt, destinationOf, Forwarding } from '#oracle/forwarding.ts';
@@ -111,7 +111,7 @@ class Checker {
     });
   }
 
-  private satisfies(route: RouteReport | undefined, want: Want): boolean {
+  private satisfies(route: RouteState | undefined, want: Want): boolean {
     if (want === 'absent') return !route;
     if (want === 'none') return !usable(route);
     if (want === 'poisoned') return route !== undefined && !usable(route) && route.metric !== null;

@@ -1,13 +1,12 @@
 // Tables that are right do not stay so if a route times out before its next update.
 
-import type { RouteReport } from '#daemon/observed-engine.ts';
 import { formatDuration } from '#support/wording.ts';
 import { hasAddress } from '#topology/addresses.ts';
 import type { Network, Router } from '#topology/model.ts';
 import { indexOf, settingsAt } from '#topology/network.ts';
 import { timersOf } from '#topology/settings.ts';
 import { describePrefix } from './describe.ts';
-import { usable } from './judge.ts';
+import { type Judge, usable } from './judge.ts';
 import type { Failure } from './result.ts';
 import type { Tables } from './tables.ts';
 import { updateInterval, updateTransit } from './timing.ts';
@@ -25,8 +24,8 @@ interface Refresh {
   transit: number;
 }
 
-/** `network` has the routes that nobody refreshes as its injected ones. They are right only until they time out. */
-export function freshnessOf(network: Network, tables: Tables, rightSince: number, now: number): Freshness {
+/** The judge's network has the routes that nobody refreshes as its injected ones. They are right only until they time out. */
+export function freshnessOf({ network, right }: Judge, tables: Tables, rightSince: number, now: number): Freshness {
   const index = indexOf(network);
   const unrefreshed = new Set(network.faults.injected?.map((each) => `${each.router} ${each.prefix} ${each.nextHop}`));
   const result: Freshness = { isInDoubt: false, failures: [] };
@@ -36,14 +35,15 @@ export function freshnessOf(network: Network, tables: Tables, rightSince: number
     if (!router || router.rip.updates === 'manual') continue;
     const { timeout } = timersOf(router.rip);
     const refreshes = new Map<string, Refresh | undefined>();
-    rib.forEach((route) => {
+    const size = Math.max(rib.size, right.get(name)?.size ?? 0);
+    rib.forEach((route, prefix) => {
       if (usable(route)?.source !== 'rip') return;
       for (const { address, heardAt } of route.nextHops) {
-        if (unrefreshed.size > 0 && unrefreshed.has(`${name} ${route.prefix} ${address}`)) continue;
+        if (unrefreshed.size > 0 && unrefreshed.has(`${name} ${prefix} ${address}`)) continue;
         if (!refreshes.has(address)) {
-          const first = refreshOf(network, router, address, rib.size);
+          const first = refreshOf(network, router, address, size);
           refreshes.set(address, first);
-          if (first && timeout <= first.interval) result.failures.push(neverLasts(network, router, route, first));
+          if (first && timeout <= first.interval) result.failures.push(neverLasts(network, router, prefix, first));
         }
         const refresh = refreshes.get(address);
         if (!refresh || heardAt === undefined) continue;
@@ -69,7 +69,7 @@ function refreshOf(network: Network, router: Router, nextHop: string, routes: nu
   return { sender, interval: updateInterval(network, sender), transit: updateTransit(from, routes) };
 }
 
-function neverLasts(network: Network, router: Router, { prefix }: RouteReport, { sender, interval }: Refresh): Failure {
+function neverLasts(network: Network, router: Router, prefix: string, { sender, interval }: Refresh): Failure {
   const [timeout, gap] = [timersOf(router.rip).timeout, interval].map(formatDuration);
   const message = `${router.name} times its route to ${describePrefix(network, prefix)} out after ${timeout}, but ${sender.name} may send only every ${gap}`;
   return { message, router: router.name, prefix };

@@ -1,6 +1,6 @@
 // Compares the routers' RIBs and FIBs with the right tables from the oracle.
 
-import { isUsableReport, type RouteReport } from '#daemon/observed-engine.ts';
+import { isUsableReport, type RouteState } from '#daemon/observed-engine.ts';
 import { destinationOf } from '#oracle/forwarding.ts';
 import type { RightRoute, RightTables, Solution } from '#oracle/right-tables.ts';
 import { enumerate } from '#support/wording.ts';
@@ -53,7 +53,7 @@ export class Judge {
     const [right, routes, kernel] = [this.right.get(router), tables.ribs.get(router), tables.fibs.get(router)];
     if (!right) return [];
     const wrong: string[] = [];
-    const check = (route: RouteReport | undefined, prefix: string): void => {
+    const check = (route: RouteState | undefined, prefix: string): void => {
       const isRight =
         this.allows(router, prefix, route, right.get(prefix)) &&
         this.kernelIsRight(router, prefix, route, kernel?.get(prefix));
@@ -68,7 +68,7 @@ export class Judge {
   private allows(
     router: string,
     prefix: string,
-    ribRoute: RouteReport | undefined,
+    ribRoute: RouteState | undefined,
     right: RightRoute | undefined,
   ): boolean {
     if (this.ambiguous?.has(prefix)) return true;
@@ -88,7 +88,7 @@ export class Judge {
   private kernelIsRight(
     router: string,
     prefix: string,
-    route: RouteReport | undefined,
+    route: RouteState | undefined,
     inKernel: readonly string[] | undefined,
   ): boolean {
     return (
@@ -114,10 +114,8 @@ export class Judge {
     return isLoose && (paths > right || (this.hasHadFault && paths > 0));
   }
 
-  failures(tables: Tables, routers: Iterable<string> = this.right.keys()): Failure[] {
-    return [...routers].flatMap((router): Failure[] => {
-      const right = this.right.get(router);
-      if (!right) return [];
+  failures(tables: Tables): Failure[] {
+    return [...this.right].flatMap(([router, right]): Failure[] => {
       const unresponsive = unresponsiveFailure(tables, router);
       if (unresponsive) return [unresponsive];
       return this.wrongPrefixes(tables, router).flatMap((prefix) => {
@@ -133,7 +131,7 @@ export class Judge {
   }
 }
 
-export const usable = (route: RouteReport | undefined): RouteReport | undefined =>
+export const usable = (route: RouteState | undefined): RouteState | undefined =>
   route && isUsableReport(route) ? route : undefined;
 
 export function unresponsiveFailure(tables: Tables, router: string): Failure | undefined {
@@ -146,7 +144,7 @@ export function routeFailure(
   router: string,
   prefix: string,
   wanted: string,
-  route: RouteReport | undefined,
+  route: RouteState | undefined,
 ): Failure {
   const subject = `${router} to ${describePrefix(network, prefix)}`;
   return { ...mismatch(subject, wanted, describeRoute(network, route)), router, prefix };
@@ -175,7 +173,7 @@ export function kernelFailure(network: Network, tables: Tables, router: string, 
   return { message, router, prefix, wanted, found: `${found} in the kernel` };
 }
 
-function forwardingFor(ribRoute: RouteReport | undefined): RouteReport['nextHops'] | undefined {
+function forwardingFor(ribRoute: RouteState | undefined): RouteState['nextHops'] | undefined {
   const route = usable(ribRoute);
   return route?.source === 'connected' || route?.source === 'default' ? undefined : route?.nextHops;
 }
@@ -183,7 +181,7 @@ function forwardingFor(ribRoute: RouteReport | undefined): RouteReport['nextHops
 function kernelAgrees(
   network: Network,
   router: string,
-  route: RouteReport | undefined,
+  route: RouteState | undefined,
   inKernel: readonly string[] | undefined,
 ): boolean {
   const wanted = forwardingFor(route);

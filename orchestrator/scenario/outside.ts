@@ -1,6 +1,6 @@
 // What can and cannot be said of the routers that are judged from outside.
 
-import type { RouteReport } from '#daemon/observed-engine.ts';
+import type { RouteReport, RouteState } from '#daemon/observed-engine.ts';
 import type { Lab } from '#lab/lab.ts';
 import { groupBy } from '#support/collections.ts';
 import { count, enumerate } from '#support/wording.ts';
@@ -16,9 +16,9 @@ import type { Tables } from './tables.ts';
 function usableRoutes(tables: Tables): (RouteReport & { router: string })[] {
   const routes: (RouteReport & { router: string })[] = [];
   for (const [router, rib] of tables.ribs) {
-    rib.forEach((route) => {
+    rib.forEach((route, prefix) => {
       if (route.usable && (route.metric === null || route.advertisedAt !== undefined))
-        routes.push({ ...route, router });
+        routes.push({ ...route, prefix, router });
     });
   }
   return routes;
@@ -67,7 +67,7 @@ export function caveatFor(
   network: Network,
   router: string,
   want: Want,
-  route: RouteReport | undefined,
+  route: RouteState | undefined,
 ): string | undefined {
   if (asksForUnseen(want, route))
     return 'The rest cannot be known from outside: no update has shown it, and no request for the route has had it in its answer';
@@ -77,7 +77,7 @@ export function caveatFor(
     : undefined;
 }
 
-function asksForUnseen(want: Want, route: RouteReport | undefined): boolean {
+function asksForUnseen(want: Want, route: RouteState | undefined): boolean {
   if (typeof want === 'string' || !route?.usable) return false;
   return (
     ((want.metric ?? want.hops) !== undefined && route.metric === null) ||

@@ -8,12 +8,12 @@
 
 import type { Lab } from '#lab/lab.ts';
 import { isExternal } from '#topology/network.ts';
-import { examine } from './examination.ts';
+import { freshnessOf } from './freshness.ts';
 import type { ConvergenceMonitor } from './monitor.ts';
-
+import { symptomFailures, unconfirmedMetrics, unseenMetrics } from './outside.ts';
 import type { Failure, UnseenMetrics } from './result.ts';
 import type { Rounds } from './rounds.ts';
-
+import { Tables } from './tables.ts';
 import { quietTime, updateCycle } from './timing.ts';
 
 export type Settled =
@@ -68,30 +68,38 @@ export async function settle(
     if (since !== undefined && !(await holdUntil(Math.max(Math.max(since, start) + heldFor, since + hopTime), since)))
       continue;
 
-    const readings = await lab.scan();
+    // The stalest route through a next hop stands for the others, unless it may be one that nobody refreshes.
+    const hasUnrefreshed = (monitor.startJudging().network.faults.injected ?? []).length > 0;
+    const stalest = since === undefined || hasUnrefreshed ? undefined : lab.readStalest?.();
+    const readings = stalest ?? (await lab.read());
     // Events from just before the deadline may have arrived only during the reading.
     if (rightInTime() !== since) continue;
-    const found = examine(lab, readings, monitor.startJudging(), since);
-    const { wrong, symptoms, lastingSymptoms, unstable, unconfirmed, unseen } = found;
+    const [judge, tables] = [monitor.startJudging(), new Tables(readings)];
+    const wrong = stalest ? [] : judge.failures(tables);
     if (since === undefined || wrong.length > 0) {
-      if (lab.now() >= deadline) return { state: 'wrong', failures: wrong.length > 0 ? [...symptoms, ...wrong] : [] };
-      if (wrong.length > 0 && lastingSymptoms.length > 0) return { state: 'broken', failures: lastingSymptoms };
+      const isLate = lab.now() >= deadline;
+      const symptoms = wrong.length > 0 ? symptomFailures(judge, tables, { lastingOnly: !isLate }) : [];
+      if (isLate) return { state: 'wrong', failures: [...symptoms, ...wrong] };
+      if (symptoms.length > 0) return { state: 'broken', failures: symptoms };
       if (since !== undefined) await rounds.waitUntil(Math.min(deadline, nextReading()), hasDeadDaemon);
       continue;
     }
 
-    if (unstable.length > 0) return { state: 'unstable', failures: unstable };
+    const { isInDoubt, failures } = freshnessOf(judge, tables, since, lab.now());
+    if (failures.length > 0) return { state: 'unstable', failures };
+    const unconfirmed = unconfirmedMetrics(lab.network, tables, since);
     if (unconfirmed.length > 0) {
       const giveUpAt = since + UPDATES_AWAITED * updateCycle(lab.network) + CHECK_UP * lab.info.speed;
-      if (lab.now() >= giveUpAt) return { state: 'unconfirmed', failures: [...symptoms, ...unconfirmed] };
+      if (lab.now() >= giveUpAt)
+        return { state: 'unconfirmed', failures: [...symptomFailures(judge, tables), ...unconfirmed] };
       await holdUntil(nextReading(), since);
       continue;
     }
     // A lossy link can keep a daemon busy for ever. Tables that have outlasted every timer pass all the same.
-    const mayChange = found.mayChange && lab.now() < since + 2 * quiet;
+    const mayChange = (isInDoubt || readings.some(({ pending }) => pending)) && lab.now() < since + 2 * quiet;
     if (mayChange) await holdUntil(nextReading(), since);
     else if (drainedSince === since || monitor.inFlight.lastArrival + hopTime <= lab.now())
-      return { state: 'right', heldFor, unseen };
+      return { state: 'right', heldFor, unseen: unseenMetrics(lab.network, tables) };
     else if (await holdUntil(monitor.inFlight.lastArrival + hopTime, since)) drainedSince = since;
   }
 }

@@ -10,7 +10,7 @@ import type { Effect, Input } from '#rip/events.ts';
 import type { DaemonConfig } from './config-file.ts';
 import { hashes } from './hashes.ts';
 import type { Log } from './log.ts';
-import { ObservedEngine, type RouteReport, type RouterEvent, type RouterStatus } from './observed-engine.ts';
+import { inFull, ObservedEngine, type RouteReport, type RouterEvent, type RouterStatus } from './observed-engine.ts';
 
 export class Daemon {
   readonly observers = new Set<(event: RouterEvent) => void>();
@@ -39,7 +39,8 @@ export class Daemon {
     });
     this.router = new ObservedEngine(engine, {
       wants: (kind) => this.observers.size > 0 || log.wants(kind),
-      onEvent: (event) => {
+      onEvent: (brief) => {
+        const event = inFull(brief);
         log.event(event, engine.infinity);
         for (const observe of this.observers) observe(event);
       },

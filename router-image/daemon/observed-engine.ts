@@ -1,6 +1,6 @@
 // Wraps the engine and reports its activity as plain JSON events, for logs, labs and run records.
 
-import { formatAddress, formatPrefix } from '#ip/address.ts';
+import { type Address, formatAddress, formatPrefix } from '#ip/address.ts';
 import type { InterfaceCounters, Neighbour } from '#rip/counters.ts';
 import type { Engine } from '#rip/engine.ts';
 import type { DropReason, Effect, Input, SendReason } from '#rip/events.ts';
@@ -8,8 +8,12 @@ import type { Interface } from '#rip/interface.ts';
 import { hidePasswords, INFINITY } from '#rip/packet.ts';
 import { isUsable, type NextHop, type Route, type RouteSource, sourceOf } from '#rip/route.ts';
 
-export interface RouteReport {
+export interface RouteReport extends RouteState {
   prefix: string;
+}
+
+/** A route without its prefix. A router has few distinct ones, so its events share them. Never change one. */
+export interface RouteState {
   /** Null where it cannot be seen from outside, as is `tag`. */
   metric: number | null;
   /** False for a poisoned route. Use `isUsableReport`, because older records and labs leave it out. */
@@ -29,7 +33,7 @@ export interface RouteReport {
   advertisedAt?: number | null;
 }
 
-export const isUsableReport = ({ usable, metric }: RouteReport): boolean => usable ?? (metric ?? 0) < INFINITY;
+export const isUsableReport = ({ usable, metric }: RouteState): boolean => usable ?? (metric ?? 0) < INFINITY;
 
 interface Message {
   interface: string;
@@ -38,14 +42,20 @@ interface Message {
   payload: string;
 }
 
-export type RouterEvent = { time: number } & (
-  | { type: 'route'; prefix: string; route: RouteReport | null }
+export type RouterEvent<Route = RouteReport> = { time: number } & (
+  | { type: 'route'; prefix: string; route: Route | null }
   /** Only our own daemon gives a reason. */
   | ({ type: 'sent'; destination: string; port: number; reason?: SendReason } & Message)
   | ({ type: 'received'; port: number } & Message)
   | { type: 'dropped'; interface: string; source: string; reason: DropReason; entry?: number }
   | { type: 'interface'; interface: string; address: string; up: boolean }
 );
+
+/** The event as logs, records and the control socket have it. */
+export const inFull = <Event extends RouterEvent<RouteState>>(event: Event): Event & RouterEvent =>
+  (event.type === 'route' && event.route
+    ? { ...event, route: { prefix: event.prefix, ...event.route } }
+    : event) as Event & RouterEvent;
 
 export interface RouterStatus {
   routes: number;
@@ -61,7 +71,7 @@ export interface RouterStatus {
 export interface Observer {
   /** Events of these two kinds are many, so they are made only while someone wants them. */
   wants(kind: 'routes' | 'messages'): boolean;
-  onEvent(event: RouterEvent): void;
+  onEvent(event: RouterEvent<RouteState>): void;
 }
 
 /** Any host on a link can cause a drop. Drops above this rate are still counted, but produce no event. */
@@ -69,7 +79,8 @@ const DROP_EVENTS_PER_SECOND = 100;
 
 export class ObservedEngine {
   private labels: ReadonlyMap<string, string> = new Map();
-  private hopReports = new WeakMap<readonly NextHop[], RouteReport['nextHops']>();
+  /** Those of learned routes, by their paths and then by their metric. */
+  private states = new WeakMap<readonly NextHop[], (RouteState | undefined)[]>();
   private drops = { reported: 0, until: -Infinity };
 
   constructor(
@@ -80,7 +91,7 @@ export class ObservedEngine {
   /** Sets what reports call the interfaces, by the kernel's names. */
   setLabels(labels: ReadonlyMap<string, string>): void {
     this.labels = labels;
-    this.hopReports = new WeakMap();
+    this.states = new WeakMap();
   }
 
   handle(input: Input, time: number): Effect[] {
@@ -104,7 +115,19 @@ export class ObservedEngine {
   }
 
   table(): RouteReport[] {
-    return this.engine.routes.all().map((route) => this.reportRoute(route, true));
+    return this.engine.routes.all().map((route) => this.report(route));
+  }
+
+  /** For each next hop, the route through it that was heard longest ago. */
+  stalestRoutes(): RouteReport[] {
+    const stalest = new Map<Address, { route: Route; heardAt: number }>();
+    this.engine.routes.forEach((route) => {
+      for (const path of route.paths) {
+        const heardAt = route.heardAt(path);
+        if (heardAt < (stalest.get(path.address)?.heardAt ?? Infinity)) stalest.set(path.address, { route, heardAt });
+      }
+    });
+    return [...stalest.values()].map(({ route }) => this.report(route));
   }
 
   status(): RouterStatus {
@@ -146,8 +169,8 @@ export class ObservedEngine {
 
   private observeEffect(effect: Effect, time: number): void {
     if (effect.type === 'changed' && this.observer.wants('routes')) {
-      const route = effect.route ? this.reportRoute(effect.route, false) : null;
-      this.observer.onEvent({ type: 'route', time, prefix: route?.prefix ?? formatPrefix(effect.prefix), route });
+      const route = effect.route ? this.sharedState(effect.route) : null;
+      this.observer.onEvent({ type: 'route', time, prefix: formatPrefix(effect.prefix), route });
     } else if (effect.type === 'send' && this.observer.wants('messages')) {
       const { from, to, port, payload, reason } = effect;
       const destination = formatAddress(to);
@@ -185,35 +208,37 @@ export class ObservedEngine {
     };
   }
 
-  /** Routes share their lists of paths, so their reports can share these. */
-  private reportHops(hops: readonly NextHop[]): RouteReport['nextHops'] {
-    let report = this.hopReports.get(hops);
-    if (!report) {
-      report = hops.map((hop) => ({
-        address: formatAddress(hop.address),
-        interface: this.labelOf(hop.interface.name),
-      }));
-      this.hopReports.set(hops, report);
-    }
+  private sharedState(route: Readonly<Route>): RouteState {
+    const { paths, metric } = route;
+    if (paths.length === 0) return this.stateOf(route);
+    let states = this.states.get(paths);
+    if (!states) this.states.set(paths, (states = []));
+    const known = states[metric];
+    return known?.tag === route.tag ? known : (states[metric] = this.stateOf(route));
+  }
+
+  private stateOf(route: Readonly<Route>): RouteState {
+    const { tag, local } = route;
+    const usable = isUsable(route);
+    const nextHops = ((usable && local?.gateways) || route.paths).map((hop) => this.reportHop(hop));
+    const metric = usable ? route.metric : this.engine.infinity;
+    const state = { metric, usable, source: sourceOf(route), tag, nextHops };
+    return usable && local?.interface ? { ...state, interface: this.labelOf(local.interface.name) } : state;
+  }
+
+  /** With all that only a whole table has. */
+  private report(route: Readonly<Route>): RouteReport {
+    const { paths, holdDown } = route;
+    const report = { prefix: formatPrefix(route.prefix), ...this.stateOf(route) };
+    report.nextHops.forEach((hop, at) => {
+      const path = paths[at];
+      if (path) hop.heardAt = route.heardAt(path);
+    });
+    if (!report.usable && holdDown) report.heldDownVia = holdDown.neighbours.map(formatAddress);
     return report;
   }
 
-  private reportRoute(route: Readonly<Route>, withAges: boolean): RouteReport {
-    const { tag, local } = route;
-    const usable = isUsable(route);
-    const gateways = usable ? local?.gateways : undefined;
-    const nextHops =
-      withAges && !gateways
-        ? route.paths.map((path) => ({
-            address: formatAddress(path.address),
-            interface: this.labelOf(path.interface.name),
-            heardAt: route.heardAt(path),
-          }))
-        : this.reportHops(gateways ?? route.paths);
-    const metric = usable ? route.metric : this.engine.infinity;
-    const report = { prefix: formatPrefix(route.prefix), metric, usable, source: sourceOf(route), tag, nextHops };
-    if (withAges && !usable && route.holdDown)
-      return { ...report, heldDownVia: route.holdDown.neighbours.map(formatAddress) };
-    return usable && local?.interface ? { ...report, interface: this.labelOf(local.interface.name) } : report;
+  private reportHop({ address, interface: { name } }: NextHop): RouteState['nextHops'][number] {
+    return { address: formatAddress(address), interface: this.labelOf(name) };
   }
 }

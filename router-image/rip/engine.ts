@@ -57,7 +57,7 @@ export class Engine {
     this.receiver = new Receiver(this.context);
   }
 
-  get routes(): Pick<Rib, 'size' | 'get' | 'all'> {
+  get routes(): Pick<Rib, 'size' | 'forEach' | 'all'> {
     return this.table.routes;
   }
 

@@ -1,6 +1,6 @@
 // A scene as a textbook shows it: in hops, with routers by name, and tables side by side.
 
-import { isUsableReport, type RouteReport } from '#daemon/observed-engine.ts';
+import { isUsableReport, type RouteState } from '#daemon/observed-engine.ts';
 import { formatPrefix, prefix as toPrefix } from '#ip/address.ts';
 import { destinationOf } from '#rip/entry.ts';
 import { decodePacket, FAMILY_IP } from '#rip/packet.ts';
@@ -105,7 +105,7 @@ function drawTable(
   return columns([[colours.bold(`${router} to`), colours.dim('via'), colours.dim('hops')], ...rows]);
 }
 
-function routeCells(network: Network, route: RouteReport | undefined): [via: string, hops: string] {
+function routeCells(network: Network, route: RouteState | undefined): [via: string, hops: string] {
   if (!route) return ['-', 'gone'];
   const via = route.nextHops.map(({ address }) => indexOf(network).ownerOf(address) ?? address).join(',');
   return [via || '-', hopsOf(route.metric, isUsableReport(route))];

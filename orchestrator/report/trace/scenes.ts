@@ -1,6 +1,6 @@
 // Sorts a lab's events into scenes: one cause, and the tables that it changed.
 
-import type { RouteReport } from '#daemon/observed-engine.ts';
+import type { RouteState } from '#daemon/observed-engine.ts';
 import type { LabEvent } from '#lab/lab.ts';
 import { describeAction } from '#scenario/describe.ts';
 import type { Tables } from '#scenario/tables.ts';
@@ -12,7 +12,7 @@ export type SentEvent = Extract<LabEvent, { type: 'sent' }>;
 export interface ChangedTable {
   changed: Set<string>;
   /** The table after the change. For a long table, only the routes that changed. */
-  routes: Map<string, RouteReport>;
+  routes: Map<string, RouteState>;
 }
 
 export interface Scene {
@@ -63,13 +63,13 @@ export function toScenes(events: readonly { event: LabEvent; network: Network }[
       const known = sceneByRouter.get(router);
       const scene = known?.time === time ? known.scene : (faultScene ?? startScene(`a timer runs out at ${router}`));
       sceneByRouter.set(router, { time, scene });
-      noteChange(scene, router, prefix, tables.ribs.get(router) ?? new Map<string, RouteReport>());
+      noteChange(scene, router, prefix, tables.ribs.get(router) ?? new Map<string, RouteState>());
     }
   }
   return scenes;
 }
 
-function noteChange(scene: Scene, router: string, prefix: string, table: ReadonlyMap<string, RouteReport>): void {
+function noteChange(scene: Scene, router: string, prefix: string, table: ReadonlyMap<string, RouteState>): void {
   const noted = scene.tables.get(router) ?? {
     changed: new Set<string>(),
     routes: new Map(table.size > LONG_TABLE ? [] : table),

@@ -74,11 +74,11 @@ export class SimLab implements Lab {
   }
 
   read(): Promise<NodeReading[]> {
-    return Promise.resolve([...this.simulation.read()]);
+    return Promise.resolve(this.simulation.read());
   }
 
-  scan(): Promise<Iterable<NodeReading>> {
-    return Promise.resolve(this.simulation.read());
+  readStalest(): NodeReading[] {
+    return this.simulation.readStalest();
   }
 
   status(router: string): Promise<RouterStatus | undefined> {

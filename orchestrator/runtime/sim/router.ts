@@ -2,12 +2,18 @@
 
 import { type DaemonConfig, readConfig } from '#daemon/config-file.ts';
 import { hashes } from '#daemon/hashes.ts';
-import { ObservedEngine, type RouteReport, type RouterEvent, type RouterStatus } from '#daemon/observed-engine.ts';
+import {
+  ObservedEngine,
+  type RouteReport,
+  type RouterEvent,
+  type RouterStatus,
+  type RouteState,
+} from '#daemon/observed-engine.ts';
 import { seededRandom } from '#daemon/random.ts';
 import { daemonConfig } from '#daemons/ripbed.ts';
 import { type Address, address, formatAddress, formatPrefix, prefix } from '#ip/address.ts';
 import type { Audience } from '#lab/audience.ts';
-import type { LabEvent } from '#lab/lab.ts';
+import type { BriefEvent } from '#lab/lab.ts';
 import { Engine } from '#rip/engine.ts';
 import type { Effect, Input } from '#rip/events.ts';
 import type { Interface } from '#rip/interface.ts';
@@ -50,9 +56,9 @@ export class SimRouter {
     });
     this.router = new ObservedEngine(engine, {
       wants: (kind) => kind === 'routes' || simulation.audience.wantsMessages,
-      onEvent: (event: RouterEvent & { router?: string }) => {
+      onEvent: (event: RouterEvent<RouteState> & { router?: string }) => {
         event.router = name;
-        simulation.audience.emit(event as LabEvent);
+        simulation.audience.emit(event as BriefEvent);
       },
     });
     this.router.setLabels(config.labels);
@@ -64,6 +70,10 @@ export class SimRouter {
 
   table(): RouteReport[] {
     return this.router.table();
+  }
+
+  stalestRoutes(): RouteReport[] {
+    return this.router.stalestRoutes();
   }
 
   status(): RouterStatus {

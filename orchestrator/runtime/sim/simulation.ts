@@ -91,12 +91,22 @@ export class Simulation implements SimNetwork {
     this.untilDelivered(() => this.routers.get(router)?.handle({ type: 'send', interface: end && deviceOf(end) }));
   }
 
-  *read(): Generator<NodeReading> {
-    for (const [node, { fib }] of this.kernels) {
-      const router = this.routers.get(node);
-      const routes = router?.table() ?? tableWithoutDaemon(this.network, node);
-      yield { node, routes, pending: router?.hasPendingChanges, forwarding: [...fib] };
-    }
+  read(): NodeReading[] {
+    return [...this.kernels].map(([node, { fib }]) => ({
+      node,
+      routes: this.routers.get(node)?.table() ?? tableWithoutDaemon(this.network, node),
+      pending: this.routers.get(node)?.hasPendingChanges,
+      forwarding: [...fib],
+    }));
+  }
+
+  readStalest(): NodeReading[] {
+    return [...this.routers].map(([node, router]) => ({
+      node,
+      routes: router.stalestRoutes(),
+      pending: router.hasPendingChanges,
+      forwarding: [],
+    }));
   }
 
   status(router: string): RouterStatus | undefined {

@@ -1,4 +1,4 @@
-import { isUsableReport, type RouteReport } from '#daemon/observed-engine.ts';
+import { isUsableReport, type RouteState } from '#daemon/observed-engine.ts';
 import type { CountToInfinity } from '../result.ts';
 import type { Tables } from '../tables.ts';
 
@@ -12,7 +12,7 @@ interface Climb {
   lastRise: number;
   isPoisoned: boolean;
   /** The route's last usable next hops. Neighbours may still use the route after it is poisoned. */
-  nextHops: RouteReport['nextHops'];
+  nextHops: RouteState['nextHops'];
   /** The metric rose because the router's own advertisement came back to it. */
   isLoopedBack: boolean;
 }
@@ -31,8 +31,8 @@ export class CountToInfinityTracker {
   ) {}
 
   /** Call it before the route is applied to the tables. */
-  observe(router: string, route: RouteReport): void {
-    const { prefix, metric, nextHops } = route;
+  observe(router: string, prefix: string, route: RouteState): void {
+    const { metric, nextHops } = route;
     const before = this.tables.ribs.get(router)?.get(prefix);
     const known = this.climbs.get(prefix)?.get(router);
     const earlier = before?.metric ?? known?.to;
@@ -83,7 +83,7 @@ export class CountToInfinityTracker {
   }
 
   /** Whether a route with these next hops was learned, directly or through other routers, from the router itself. */
-  private leadsBack(router: string, prefix: string, nextHops: RouteReport['nextHops']): boolean {
+  private leadsBack(router: string, prefix: string, nextHops: RouteState['nextHops']): boolean {
     const sources = new Set(nextHops.map(({ address }) => this.ownerOf(address) ?? ''));
     for (const source of sources) {
       if (source === router) return true;

@@ -51,7 +51,7 @@ export class Transients {
   observe(event: WatchedEvent, network: Network): void {
     switch (event.type) {
       case 'route':
-        if (event.route) this.counts.observe(event.router, event.route);
+        if (event.route) this.counts.observe(event.router, event.prefix, event.route);
         break;
       case 'traffic':
         this.totals.messages += event.messages;

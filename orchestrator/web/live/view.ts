@@ -90,8 +90,9 @@ export class LiveView {
       lab.info,
     );
     const [{ ribs, fibs }, time] = [knownTables, lab.now()];
-    for (const [router, table] of ribs)
-      for (const [prefix, route] of table) history.push({ type: 'route', time, router, prefix, route });
+    for (const router of ribs.keys())
+      for (const route of knownTables.routesOf(router))
+        history.push({ type: 'route', time, router, prefix: route.prefix, route });
     for (const [node, table] of fibs)
       for (const [prefix, hops] of table) history.push({ type: 'forwarding', time, node, prefix, nextHops: [...hops] });
     this.history = history;

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { isUsableReport, type RouteReport } from '#daemon/observed-engine.ts';
+import { isUsableReport, type RouteState } from '#daemon/observed-engine.ts';
 import { inAddressOrder, meaningOf } from '#report/prefixes.ts';
 import { describeForwarding, describeRightRoute, describeRoute } from '#scenario/describe.ts';
 import { kernelFailure } from '#scenario/judge.ts';
@@ -27,7 +27,7 @@ interface Props {
 /** Removes the addresses after names, to fit a narrow column. */
 const brief = (text: string): string => text.replaceAll(/ \([^)]*\)/g, '');
 
-function nextHopsOf(network: Network, route: RouteReport | undefined): string {
+function nextHopsOf(network: Network, route: RouteState | undefined): string {
   if (!route) return 'no route';
   if (!isUsableReport(route)) return 'unreachable';
   if (route.source !== 'rip') return brief(describeRoute(network, route)).replace(/, metric.*/, '');
@@ -43,7 +43,7 @@ function lastChange(
   recording: Recording,
   router: string,
   position: number,
-): { time?: number; was: Map<string, RouteReport | undefined> } {
+): { time?: number; was: Map<string, RouteState | undefined> } {
   const place = before(recording.changesOf.get(router), position).findLast(
     (each) => recording.events[each]?.type === 'route',
   );
