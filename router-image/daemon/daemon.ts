@@ -1,7 +1,8 @@
 // The engine on Linux: it feeds in datagrams, interface events and the time, and carries out the effects.
 
 import { MAX_TIMEOUT, monotonicNow } from '#linux/clock.ts';
-import { InterfaceWatcher } from '#linux/interfaces.ts';
+import { INTERFACE_EVENTS, InterfaceWatcher } from '#linux/interfaces.ts';
+import { Netlink } from '#linux/netlink.ts';
 import { RipSockets } from '#linux/rip-sockets.ts';
 import { RouteWriter } from '#linux/route-writer.ts';
 import { Engine } from '#rip/engine.ts';
@@ -15,7 +16,8 @@ import { inFull, ObservedEngine, type RouteReport, type RouterEvent, type Router
 export class Daemon {
   readonly observers = new Set<(event: RouterEvent) => void>();
   private readonly router: ObservedEngine;
-  private readonly interfaces = new InterfaceWatcher();
+  private readonly netlink = new Netlink(INTERFACE_EVENTS);
+  private readonly interfaces = new InterfaceWatcher(this.netlink);
   private readonly kernel: RouteWriter;
   private readonly sockets: RipSockets;
   private timer: NodeJS.Timeout | undefined;
@@ -28,7 +30,7 @@ export class Daemon {
     private readonly log: Log,
   ) {
     const warn = (message: string): void => log.warn(message);
-    this.kernel = new RouteWriter(warn);
+    this.kernel = new RouteWriter(this.netlink, warn);
     this.sockets = new RipSockets((datagram) => this.handle({ type: 'datagram', ...datagram }), warn);
     const engine = new Engine(config.rip, {
       random,
@@ -51,14 +53,9 @@ export class Daemon {
   /** Does all the slow start-up work, but sends no packets. `onFailure` is called if the daemon cannot continue. */
   async prepare(onFailure: (reason: string) => void): Promise<void> {
     await RipSockets.checkPort();
-    process.once('exit', () => this.interfaces.stop());
-    await this.interfaces.start({
-      onChange: () => this.syncInterfaces(),
-      onMissedEvents: () => this.reinstall(),
-      onExit: () => onFailure('`ip monitor` exited'),
-    });
+    await this.interfaces.start({ onChange: () => this.syncInterfaces(), onMissedEvents: () => this.reinstall() });
     await this.kernel.clear();
-    void this.kernel.exited.then(() => onFailure('`ip -batch` exited'));
+    void this.netlink.exited.then(onFailure);
     this.syncInterfaces();
   }
 
@@ -98,11 +95,12 @@ export class Daemon {
     this.handle({ type: 'shutdown' });
     this.state = 'stopped';
     clearTimeout(this.timer);
-    this.interfaces.stop();
     await Promise.all([this.sockets.close(), this.kernel.close()]);
+    await this.netlink.close();
   }
 
   private syncInterfaces(): void {
+    if (this.state === 'stopped') return;
     const all = this.interfaces.list();
     this.sockets.serve(all.filter(({ name, loopback }) => !loopback && this.config.rip.interfaces.has(name)));
     this.handle({ type: 'interfaces', interfaces: all.filter(({ running }) => running) });

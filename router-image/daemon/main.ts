@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
 import { codeOf, ignore, messageOf } from '#linux/errors.ts';
 import { dial } from '#linux/unix-socket.ts';
 import { type DaemonConfig, readConfig } from './config-file.ts';
@@ -25,6 +26,7 @@ Options:
   --status       print its counters and neighbours, as JSON
   --paused       get ready, but wait for "start" on the control socket
   --seed N       draw the timers' jitter from this seed
+  --no-optimiser use less memory and start sooner, as one of many small routers on a machine
 
 Example:
   echo '{"interfaces": {"eth0": {}, "eth1": {"cost": 3}}}' > ripd.json
@@ -38,6 +40,7 @@ const OPTIONS = {
   status: { type: 'boolean' },
   paused: { type: 'boolean' },
   seed: { type: 'string' },
+  'no-optimiser': { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
@@ -51,6 +54,9 @@ async function main(): Promise<void> {
   if (values.check) return void process.stdout.write(`${values.config} is valid\n`);
   if (values.routes || values.status) return query(controlPath(config, 'that'), values.status ?? false);
   if (values.paused) controlPath(config, '--paused');
+  // On Node's command line, these would make it discard its compiled built-in modules, at a cost of 10 ms.
+  setFlagsFromString('--semi-space-growth-factor=1');
+  if (values['no-optimiser']) setFlagsFromString('--no-opt');
   return run(values.config, config, Number(values.seed ?? randomSeed()), values.paused ?? false);
 }
 
@@ -88,9 +94,7 @@ async function run(path: string, config: DaemonConfig, seed: number, paused: boo
   // Routing continues even if the log's reader has gone.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', ignore);
 
-  // A signal to the whole process group may stop a child process first. The delay keeps that from counting as a
-  // failure.
-  await daemon.prepare((reason) => void sleep(100).then(() => end(reason)));
+  await daemon.prepare(end);
   const reload = (): void => daemon.configure(loadConfig(path));
   process.on('SIGHUP', () => {
     try {

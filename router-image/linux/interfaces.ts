@@ -1,7 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { type InterfaceAddress, isRoutable, parseInterfaceAddress } from '#ip/address.ts';
+import { type InterfaceAddress, isRoutable, toAddress, toPrefix } from '#ip/address.ts';
 import type { Interface } from '#rip/interface.ts';
-import { type LinkLine, parseLinkLine, startMonitor } from './ip-monitor.ts';
+import { ignore } from './errors.ts';
+import type { Netlink } from './netlink.ts';
+import { AF_INET, attributeOf, encodeMessage, FLAGS, type Message, read32, textOf } from './netlink-message.ts';
 
 export interface KernelInterface extends Interface {
   index: number;
@@ -13,32 +14,33 @@ export interface InterfaceListener {
   onChange(): void;
   /** Events were lost. A link may have gone down and up again, so the kernel may have removed its routes. */
   onMissedEvents(): void;
-  onExit(): void;
 }
+
+/** The netlink groups of links and of IPv4 addresses. */
+export const INTERFACE_EVENTS = 0x1 | 0x10;
+
+const LINK = { added: 16, deleted: 17, list: 18, fixedBytes: 16, name: 3 };
+const ADDRESS = { added: 20, deleted: 21, list: 22, fixedBytes: 8, peer: 1, local: 2 };
+const LINK_FLAGS = { loopback: 0x8, running: 0x40 };
 
 /** Follows the kernel's links and IPv4 addresses. */
 export class InterfaceWatcher {
-  private readonly links = new Map<number, LinkLine>();
+  private readonly links = new Map<number, Pick<KernelInterface, 'name' | 'loopback' | 'running'>>();
   private readonly addresses = new Map<string, InterfaceAddress & { index: number }>();
-  private stopMonitor: (() => void) | undefined;
+
+  constructor(private readonly netlink: Netlink) {}
 
   async start(listener: InterfaceListener): Promise<void> {
-    this.stopMonitor = await startMonitor([], ['link', 'address'], {
-      onLine: (line) => {
-        if (this.read(line)) listener.onChange();
-      },
-      onOverflow: () => {
-        this.readAll();
+    // Each event counts by itself: a link that went down and up again has lost its routes.
+    this.netlink.listener.onEvents = (events) => {
+      for (const event of events) if (this.read(event)) listener.onChange();
+    };
+    this.netlink.listener.onOverflow = () =>
+      void this.readAll().then(() => {
         listener.onChange();
         listener.onMissedEvents();
-      },
-      onExit: () => listener.onExit(),
-    });
-    this.readAll();
-  }
-
-  stop(): void {
-    this.stopMonitor?.();
+      }, ignore);
+    await this.readAll();
   }
 
   /** One for each subnet of each device: further addresses in the same subnet add nothing. */
@@ -48,35 +50,52 @@ export class InterfaceWatcher {
       const link = this.links.get(index);
       const key = `${index} ${subnet}`;
       if (!link || found.has(key)) continue;
-      const { name, flags } = link;
-      const running = flags.includes('UP') && !flags.includes('NO-CARRIER');
-      found.set(key, { index, name, address, subnet, loopback: flags.includes('LOOPBACK'), running });
+      found.set(key, { index, address, subnet, ...link });
     }
     return [...found.values()];
   }
 
-  private readAll(): void {
-    const input = 'link show\naddress show\n';
-    const dump = execFileSync('ip', ['-oneline', '-batch', '-'], { input, encoding: 'utf8', maxBuffer: Infinity });
-    this.links.clear();
-    this.addresses.clear();
-    for (const line of dump.split('\n')) this.read(line);
+  private async readAll(): Promise<void> {
+    const replace = (
+      { list, fixedBytes }: typeof LINK | typeof ADDRESS,
+      family: number,
+      known: Map<unknown, unknown>,
+    ): Promise<void> => {
+      const body = Buffer.alloc(fixedBytes).fill(family, 0, 1);
+      return this.netlink.ask(encodeMessage({ type: list, body }, FLAGS.dump), (listing) => {
+        known.clear();
+        for (const message of listing) this.read(message);
+      });
+    };
+    await Promise.all([replace(LINK, 0, this.links), replace(ADDRESS, AF_INET, this.addresses)]);
   }
 
-  /** False if the line is not about a link or a routable IPv4 address. */
-  private read(line: string): boolean {
-    const link = parseLinkLine(line);
-    if (link) {
-      if (link.deleted) this.links.delete(link.index);
-      else this.links.set(link.index, link);
-      return true;
-    }
-    const [, deleted, index = '', text = ''] = /^(Deleted )?(\d+): \S+ +inet (\S+)/.exec(line) ?? [];
-    const parsed = parseInterfaceAddress(text);
-    if (!parsed || !isRoutable(parsed.address)) return false;
-    const key = `${index} ${text}`;
-    if (deleted) this.addresses.delete(key);
-    else this.addresses.set(key, { ...parsed, index: Number(index) });
+  /** False if the message is not about a link or a routable IPv4 address. */
+  private read({ type, body }: Message): boolean {
+    if (type === LINK.added || type === LINK.deleted) return this.readLink(body, type === LINK.deleted);
+    return (type === ADDRESS.added || type === ADDRESS.deleted) && this.readAddress(body, type === ADDRESS.deleted);
+  }
+
+  private readLink(body: Buffer, isDeleted: boolean): boolean {
+    const name = textOf(attributeOf(body, LINK.fixedBytes, LINK.name));
+    // A bridge's events about its ports have a family of their own.
+    if (body[0] !== 0 || name === undefined) return false;
+    const [index, flags] = [read32(body, 4), read32(body, 8)];
+    const [loopback, running] = [(flags & LINK_FLAGS.loopback) !== 0, (flags & LINK_FLAGS.running) !== 0];
+    if (isDeleted) this.links.delete(index);
+    else this.links.set(index, { name, loopback, running });
+    return true;
+  }
+
+  private readAddress(body: Buffer, isDeleted: boolean): boolean {
+    const [local, peer] = [ADDRESS.local, ADDRESS.peer].map((type) => attributeOf(body, ADDRESS.fixedBytes, type));
+    if (body[0] !== AF_INET || !local || peer?.equals(local) === false) return false;
+    const [address, index] = [toAddress(local.readUInt32BE()), read32(body, 4)];
+    if (!isRoutable(address)) return false;
+    const subnet = toPrefix(address, body.readUInt8(1));
+    const key = `${index} ${address} ${subnet}`;
+    if (isDeleted) this.addresses.delete(key);
+    else this.addresses.set(key, { address, subnet, index });
     return true;
   }
 }

@@ -10,7 +10,7 @@ export interface MonitorListener {
   onExit(): void;
 }
 
-export interface LinkLine {
+interface LinkLine {
   index: number;
   name: string;
   flags: string[];

@@ -1,72 +1,84 @@
-import { formatAddress, formatPrefix, type Prefix } from '#ip/address.ts';
+import { getSystemErrorMap } from 'node:util';
+import { formatPrefix, type Prefix } from '#ip/address.ts';
 import type { NextHop } from '#rip/route.ts';
-import { IpBatch } from './ip-batch.ts';
+import { ignore } from './errors.ts';
+import { MESSAGES_PER_WRITE, Netlink } from './netlink.ts';
+import { type Message, refusalsIn } from './netlink-message.ts';
+import { deletionsOf, describeRequest, encodeRouteChanges, listRipRoutes, type RouteChange } from './route-message.ts';
 
-/**
- * The kernel's metric is part of a route's identity, so it cannot hold RIP's, or a replacement would not be atomic.
- * It holds RIP's customary administrative distance, which lets connected and static routes win.
- */
-const RIP_ATTRIBUTES = 'proto rip metric 120';
-const FLUSH = 'route flush proto rip';
+const ESRCH = 3;
 
 export class RouteWriter {
-  private readonly ip = new IpBatch();
-  /** Only the latest command for each prefix is sent to the kernel. */
-  private queue = new Map<Prefix, string>();
-  private writing: Promise<void> | undefined;
+  /** Only the latest change of each prefix is sent to the kernel. */
+  private queue = new Map<Prefix, RouteChange[1]>();
 
-  constructor(private readonly warn: (message: string) => void) {}
-
-  get exited(): Promise<void> {
-    return this.ip.exited;
+  constructor(
+    private readonly netlink: Netlink,
+    warn: (message: string) => void,
+  ) {
+    netlink.listener.onRefusals = (refusals) => failuresIn(refusals).forEach(warn);
   }
 
   /** Removes the routes that an earlier run left. */
-  async clear(): Promise<void> {
-    const [failure] = await this.ip.run([FLUSH]);
-    if (failure) throw new Error(`cannot change the kernel's routes: ${failure.message}`);
+  clear(): Promise<void> {
+    return removeRipRoutes(this.netlink);
   }
 
   install(prefix: Prefix, nextHops: readonly NextHop[]): void {
-    const type = nextHops.length === 0 ? 'blackhole' : 'unicast';
-    // No `dev`: the gateway's subnet selects it, and a long-running `ip` would keep the old index of a recreated
-    // device.
-    const hops = nextHops.map(({ address }) => ` nexthop via ${formatAddress(address)}`).join('');
-    this.enqueue(prefix, `route replace ${type} ${formatPrefix(prefix)} ${RIP_ATTRIBUTES}${hops}`);
+    this.enqueue(prefix, nextHops);
   }
 
   remove(prefix: Prefix): void {
-    this.enqueue(prefix, `route delete ${formatPrefix(prefix)} ${RIP_ATTRIBUTES}`);
+    this.enqueue(prefix, undefined);
   }
 
   /** Resolves when every queued change has reached the kernel. */
-  async settled(): Promise<void> {
-    await this.writing;
+  settled(): Promise<void> {
+    this.flush();
+    return this.netlink.ask(Buffer.alloc(0), ignore);
   }
 
-  /** Removes every route, with a new `ip`: the signal that stops the daemon may have killed the long-running one. */
+  /** Removes every route, with a new helper if the daemon is stopping because it has lost its own. */
   async close(): Promise<void> {
     this.queue.clear();
-    await this.ip.close();
-    const last = new IpBatch();
-    await last.run([FLUSH]);
-    await last.close();
+    await this.clear()
+      .catch(() => {
+        const last = new Netlink();
+        return removeRipRoutes(last).finally(() => last.close());
+      })
+      .catch(ignore);
   }
 
-  private enqueue(prefix: Prefix, command: string): void {
-    this.queue.set(prefix, command);
-    this.writing ??= Promise.resolve().then(() => this.drain());
+  /** The changes of all the datagrams that are waiting go together. */
+  private enqueue(prefix: Prefix, nextHops: RouteChange[1]): void {
+    if (this.queue.size === 0) setImmediate(() => this.flush());
+    this.queue.set(prefix, nextHops);
   }
 
-  private async drain(): Promise<void> {
-    while (this.queue.size > 0) {
-      const commands = [...this.queue.values()];
-      this.queue = new Map();
-      for (const { command, message } of await this.ip.run(commands)) {
-        // The kernel has already dropped the routes of a link that went down.
-        if (!message.includes('No such process')) this.warn(`ip ${command}: ${message}`);
-      }
-    }
-    this.writing = undefined;
+  private flush(): void {
+    for (const changes of inWrites([...this.queue])) this.netlink.tell(encodeRouteChanges(changes));
+    this.queue = new Map();
   }
+}
+
+async function removeRipRoutes(netlink: Netlink): Promise<void> {
+  const deletions = await netlink.ask(listRipRoutes(), deletionsOf);
+  const failures = await Promise.all(inWrites(deletions).map((some) => netlink.ask(Buffer.concat(some), failuresIn)));
+  const [failure] = failures.flat();
+  if (failure !== undefined) throw new Error(failure);
+}
+
+const inWrites = <Item>(items: readonly Item[]): Item[][] =>
+  Array.from({ length: Math.ceil(items.length / MESSAGES_PER_WRITE) }, (_, at) =>
+    items.slice(at * MESSAGES_PER_WRITE, (at + 1) * MESSAGES_PER_WRITE),
+  );
+
+function failuresIn(replies: readonly Message[]): string[] {
+  return refusalsIn(replies).flatMap(({ errno, reason, request }) => {
+    // The kernel has already dropped the routes of a link that went down.
+    if (errno === ESRCH || !request) return [];
+    const { verb, prefix } = describeRequest(request);
+    const why = reason ?? getSystemErrorMap().get(-errno)?.[1] ?? `error ${errno}`;
+    return `cannot ${verb} the route to ${formatPrefix(prefix)}: ${why}`;
+  });
 }

@@ -15,8 +15,8 @@ import { bundlePath } from '../make-nodes.ts';
 import { execScript } from '../node.ts';
 import type { Adapter } from './adapter.ts';
 
-/** With many routers on few cores, V8's helper threads and large nursery cost more than they save. */
-const NODE_FLAGS = ['--v8-pool-size=1', '--max-semi-space-size=1'];
+/** With many routers on few cores, V8's helper threads cost more than they save. */
+const NODE_FLAGS = ['--v8-pool-size=1'];
 /** From this many routers, V8's optimiser is off too: each daemon would compile code that it runs only briefly. */
 const NO_OPT_MIN_ROUTERS = 16;
 /** Real time for the daemon to notice a link change. */
@@ -31,10 +31,10 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
   };
   writeConfig(network);
   const options = ['--config', `${NODE_DIRECTORY}/ripd.json`, '--paused', '--seed', String(seed)];
-  const flags = [...NODE_FLAGS, ...(network.routers.length >= NO_OPT_MIN_ROUTERS ? ['--no-opt'] : [])];
+  if (network.routers.length >= NO_OPT_MIN_ROUTERS) options.push('--no-optimiser');
   const daemon = new DaemonProcess(
     node,
-    execScript([process.execPath, ...flags, bundlePath(ASSETS.daemon), ...options]),
+    execScript([process.execPath, ...NODE_FLAGS, bundlePath(ASSETS.daemon), ...options]),
   );
   await daemon.waitForLine(PAUSED_NOTICE);
 
