@@ -1,7 +1,7 @@
 // The RPC interface between a command and the agent inside a real lab.
 
 import type { RouterStatus } from '#daemon/observed-engine.ts';
-import type { LabEvent, LabInfo, NodeReading, QueriedRoute } from '#lab/lab.ts';
+import type { LabEvent, LabInfo, NodeReading, QueriedRoute, Traffic } from '#lab/lab.ts';
 import type { HostFrame } from '#lab/scripted-host.ts';
 import type { Network } from '#topology/model.ts';
 import type { NetworkJson } from '#topology/network-json.ts';
@@ -15,7 +15,7 @@ export type Unusable = { type: 'unusable' } & Diagnostic;
 /** `stamp` is in Unix milliseconds. */
 export type FrameEvent = { type: 'frame'; stamp: number; base64: string } & Omit<HostFrame, 'frame'>;
 
-export type AgentEvent = LabEvent | Unusable | FrameEvent | { type: 'pcap'; link: string; base64: string };
+export type AgentEvent = LabEvent | Traffic | Unusable | FrameEvent | { type: 'pcap'; link: string; base64: string };
 
 export interface AgentApi {
   /** Says what the lab's kernel or programs are missing for these features, if anything. */
@@ -24,8 +24,10 @@ export interface AgentApi {
   build: (info: LabInfo, network: Network) => Promise<void>;
   /** Starts the daemons, and returns the time on the scenario's clock. */
   start: () => Promise<number>;
-  /** Subscribes the caller to every event from now on. */
+  /** Subscribes the caller to the events from now on, as `build` does. */
   join: () => { network: NetworkJson; now: number };
+  /** Adds the `sent` and `received` events, which are most of the bytes. */
+  wantMessages: () => void;
   apply: (fault: Fault) => Promise<void>;
   send: (sender: Sender) => Promise<void>;
   read: () => Promise<NodeReading[]>;

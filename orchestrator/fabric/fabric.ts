@@ -62,6 +62,10 @@ export class Fabric implements FaultTarget {
         indexOf(this.network)
           .attachmentsOf(node)
           .flatMap(({ end }) => (deviceOf(end) === device ? subnetsOf(end) : [])),
+      deviceAt: (node, ifindex) =>
+        indexOf(this.network)
+          .attachmentsOf(node)
+          .flatMap(({ end }) => (this.wiring.ifindexOf(end) === ifindex ? deviceOf(end) : []))[0],
       onChange: (node, prefix, nextHops, time) =>
         this.emit({ type: 'forwarding', time: this.clock.at(time), node, prefix, nextHops }),
       onFailure,

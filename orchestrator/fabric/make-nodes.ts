@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
 import { onLines } from '#linux/lines.ts';
 import { spawnNode } from '#linux/new-node.ts';
-import { commandLineOf, processIds } from '#linux/processes.ts';
+import { commandLineOf, processIds, scheduleInBatches } from '#linux/processes.ts';
 import { setOptionalSysctls } from '#linux/sysctls.ts';
 import type { Network } from '#topology/model.ts';
 import { indexOf, runsOtherProtocol } from '#topology/network.ts';
@@ -26,6 +26,7 @@ export async function makeNodes(runtime: RuntimeName, network: Network): Promise
   const nodes = await pMap(nodeNames, (name) => unshareNode(network, name), { concurrency: 16 });
   const niceness = Math.min(getPriority() + nicenessFor(routers.size), constants.priority.PRIORITY_LOW);
   for (const { pid } of nodes) setPriority(pid, niceness);
+  if (nicenessFor(routers.size) > 0) await scheduleInBatches(nodes.map(({ pid }) => pid));
   return nodes;
 }
 

@@ -42,7 +42,7 @@ export class FabricRouter {
   async launch(launch: Omit<Launch, 'emit'>): Promise<void> {
     const daemon = await launchDaemon({
       ...launch,
-      emit: (event) => this.record({ ...event, time: this.clock.at(event.time), router: this.name }),
+      emit: (event) => this.record(Object.assign(event, { time: this.clock.at(event.time), router: this.name })),
     });
     this.daemon = daemon;
     void daemon.process.exited.then((how) => {

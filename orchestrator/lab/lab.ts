@@ -74,12 +74,12 @@ export type LabEvent =
       | { type: 'died'; router: string; how: string; stderr: string[]; lastLines: string[] }
     ));
 
-/** RIP messages that were sent from one address at one moment. `bytes` counts their UDP payloads. */
+/** A RIP message that was sent. `bytes` is the length of its UDP payload. */
 export interface Traffic {
   type: 'traffic';
   time: number;
   source: string;
-  messages: number;
+
   bytes: number;
 }
 

@@ -2,7 +2,6 @@
 
 import { createHash, createHmac } from 'node:crypto';
 import {
-  type Address,
   formatAddress,
   formatPrefix,
   isBroadcastOf,
@@ -53,22 +52,18 @@ export function readDatagram(
   const body = authenticate(bytes, version, keyringOf(settings));
   if (!body || body.end > 504 || (body.end - 4) % 20 !== 0) return undefined;
 
-  const entries = Array.from({ length: (body.end - body.start) / 20 }, (_, at) => bytes.subarray(body.start + 20 * at));
-  const mustBeZeroFields = [
-    bytes.subarray(2, 4),
-    ...entries.flatMap((entry) => [entry.subarray(2, 4), entry.subarray(8, 16)]),
-  ];
-  if (version === 1 && mustBeZeroFields.some((field) => field.some(Boolean))) return undefined;
+  const starts = Array.from({ length: (body.end - body.start) / 20 }, (_, at) => body.start + 20 * at);
+  const usesSpareFields = (at: number): boolean =>
+    bytes.readUInt16BE(at + 2) !== 0 || bytes.readBigUInt64BE(at + 8) !== 0n;
+  if (version === 1 && (bytes.readUInt16BE(2) !== 0 || starts.some(usesSpareFields))) return undefined;
 
-  const routes = entries.flatMap((entry) => {
-    const [address, mask, nextHop] = [4, 8, 12].map((offset) => toAddress(entry.readUInt32BE(offset))) as [
-      Address,
-      Address,
-      Address,
-    ];
-    const metric = entry.readUInt32BE(16);
+  const routes = starts.flatMap((at) => {
+    const address = toAddress(bytes.readUInt32BE(at + 4));
+    const mask = toAddress(bytes.readUInt32BE(at + 8));
+    const nextHop = toAddress(bytes.readUInt32BE(at + 12));
+    const metric = bytes.readUInt32BE(at + 16);
     const length = mask === 0 ? impliedLength(address, policy.subnet) : maskLength(mask);
-    if (entry.readUInt16BE(0) !== 2 || metric < 1 || metric > infinity || length === undefined) return [];
+    if (bytes.readUInt16BE(at) !== 2 || metric < 1 || metric > infinity || length === undefined) return [];
 
     const destination = toPrefix(address, length);
     const within = length === 32 ? all.flatMap((each) => subnetsOf(each.end).map(prefix)) : [destination];
@@ -87,7 +82,7 @@ export function readDatagram(
       {
         prefix: formatPrefix(destination),
         metric: metric < infinity && isWanted && !isThroughItself ? metric : POISONED,
-        tag: entry.readUInt16BE(2),
+        tag: bytes.readUInt16BE(at + 2),
         nextHop: hop,
       },
     ];

@@ -5,7 +5,7 @@ import type { AgentApi, AgentEvent } from '#fabric/api.ts';
 import type { Feature } from '#fabric/features.ts';
 import { Audience } from '#lab/audience.ts';
 import { LabClock } from '#lab/clock.ts';
-import type { LabEvent, NodeReading, QueriedRoute, WatchedEvent } from '#lab/lab.ts';
+import type { LabEvent, NodeReading, QueriedRoute, Traffic, WatchedEvent } from '#lab/lab.ts';
 import type { HostFrame, ScriptedHost } from '#lab/scripted-host.ts';
 import { MAX_TIMEOUT } from '#linux/clock.ts';
 import type { Connection } from '#linux/unix-socket.ts';
@@ -54,7 +54,7 @@ class RealLab implements NamedLab {
   private unusable: MachineError | undefined;
   private signal: AbortSignal | undefined;
   /** Events queued before anyone subscribed, such as a host's default route. */
-  private queuedEvents: LabEvent[] | undefined = [];
+  private queuedEvents: (LabEvent | Traffic)[] | undefined = [];
 
   private constructor(
     private readonly runtime: RealRuntime,
@@ -130,6 +130,8 @@ class RealLab implements NamedLab {
   }
 
   subscribe(listener: (event: LabEvent) => void): () => void {
+    // Calls are served in order, so this takes effect before whatever the caller does next.
+    if (!this.audience.wantsMessages) this.agent.call('wantMessages').catch(ignore);
     return this.audience.subscribe(listener);
   }
 
@@ -253,14 +255,7 @@ class RealLab implements NamedLab {
       if (this.queuedEvents) this.queuedEvents.push(event);
       else {
         if (event.type === 'fault') this.network = followFault(this.network, event.fault, event.time);
-        if (event.type === 'sent')
-          this.audience.emit({
-            type: 'traffic',
-            time: event.time,
-            source: event.source,
-            messages: 1,
-            bytes: event.payload.length / 2,
-          });
+
         this.audience.emit(event);
       }
     }

@@ -10,8 +10,8 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
 
 /** For plain JSON. The order of a map's keys does not count. */
 export function isSameData(a: unknown, b: unknown): boolean {
-  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
-  const others = new Map(Object.entries(b));
-  const own = Object.entries(a);
-  return own.length === others.size && own.every(([key, value]) => isSameData(value, others.get(key)));
+  if (a === b || typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
+  const [these, those] = [a, b] as [Record<string, unknown>, Record<string, unknown>];
+  const keys = Object.keys(these);
+  return keys.length === Object.keys(those).length && keys.every((key) => isSameData(these[key], those[key]));
 }

@@ -19,10 +19,13 @@ const BACKLOG_LIMIT = 256 * 2 ** 20;
 
 export class RpcServer<Api extends Methods<Api>, Event> {
   private events: Event[] = [];
+  private flushedAt = -Infinity;
 
+  /** While events keep coming, they are written only once in `pause` milliseconds. */
   constructor(
     private readonly wire: Connection,
     private readonly api: Api,
+    private readonly pause = 0,
   ) {
     wire.input.on('error', ignore);
     wire.output.on('error', ignore);
@@ -30,11 +33,16 @@ export class RpcServer<Api extends Methods<Api>, Event> {
   }
 
   emit(event: Event): void {
-    if (this.events.push(event) === 1) setImmediate(() => this.flush());
+    if (this.events.push(event) > 1) return;
+    const wait = this.pause > 0 ? this.flushedAt + this.pause - performance.now() : 0;
+    if (wait > 0) setTimeout(() => this.flush(), wait);
+    else setImmediate(() => this.flush());
   }
 
   flush(): void {
-    if (this.events.length > 0) this.write({ events: this.events });
+    if (this.events.length === 0) return;
+    this.write({ events: this.events });
+    if (this.pause > 0) this.flushedAt = performance.now();
     this.events = [];
   }
 

@@ -83,24 +83,23 @@ export function classfulNetwork(address: Address): Prefix {
   return toPrefix(address, firstOctet < 128 ? 8 : firstOctet < 192 ? 16 : 24);
 }
 
-export const formatAddress = memoise(
-  (address: Address) => `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`,
+export const formatAddress = memoise((address: Address) =>
+  interned(`${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`),
 );
-export const formatPrefix = memoise((prefix: Prefix) => `${formatAddress(networkOf(prefix))}/${lengthOf(prefix)}`);
+export const formatPrefix = memoise((prefix: Prefix) =>
+  interned(`${formatAddress(networkOf(prefix))}/${lengthOf(prefix)}`),
+);
 
-/**
- * The routers of a simulation all format the same few thousand prefixes. Sharing one string for each saves much time
- * and memory.
- */
-function memoise<Key>(format: (key: Key) => string): (key: Key) => string {
-  const cache = new Map<Key, string>();
+/** The routers of a lab all read and write the same few thousand prefixes. */
+function memoise<Key, Value>(convert: (key: Key) => Value): (key: Key) => Value {
+  let cache = new Map<Key, Value>();
   return (key) => {
-    let text = cache.get(key);
-    if (text === undefined) {
-      if (cache.size >= MAX_CACHED) cache.clear();
-      cache.set(key, (text = interned(format(key))));
+    let value = cache.get(key);
+    if (value === undefined) {
+      if (cache.size >= MAX_CACHED) cache = new Map();
+      cache.set(key, (value = convert(key)));
     }
-    return text;
+    return value;
   };
 }
 
@@ -140,9 +139,9 @@ function parseLength(text: string): number | undefined {
 }
 
 /** For text that is already known to be an address. */
-export const address = (text: string): Address => parseAddress(text) ?? throwInvalid(text, 'an address');
+export const address = memoise((text: string): Address => parseAddress(text) ?? throwInvalid(text, 'an address'));
 /** For text that is already known to be a prefix. */
-export const prefix = (text: string): Prefix => parsePrefix(text) ?? throwInvalid(text, 'a prefix');
+export const prefix = memoise((text: string): Prefix => parsePrefix(text) ?? throwInvalid(text, 'a prefix'));
 
 function throwInvalid(text: string, what: string): never {
   throw new RangeError(`${JSON.stringify(text)} is not ${what}`);

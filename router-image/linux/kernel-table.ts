@@ -14,33 +14,59 @@ export const NOBODY = '0.0.0.0';
 
 const ROUTE = /^(Deleted )?(blackhole |unreachable |prohibit )?(default|[\d.]+)(\/\d+)? (.*)/;
 
-/**
- * Reads a line of `ip -oneline route`. Ignores connected routes, those for only one type of service, other tables and
- * IPv6. `subnetsOf` gives the subnets of a device.
- */
-export function parseRouteLine(
-  line: string,
-  subnetsOf: (device: string) => readonly string[],
-): (KernelRoute & { deleted: boolean }) | undefined {
-  const [, deleted, discards, network, length = '/32', rest = ''] = ROUTE.exec(line) ?? [];
-  // Device names are removed first, because a device may be called `table`.
-  const details = rest.replaceAll(/\bdev \S+/g, '');
-  if (network === undefined || /\b(?:table|tos|pref) /.test(details)) return undefined;
-  const prefix = network === 'default' ? '0.0.0.0/0' : network + length;
-  const exits = discards ? [] : [...rest.matchAll(/(?:\bvia ([\d.]+) )?\bdev (\S+)/g)];
-  const isConnected = ([, hop, device = '']: RegExpExecArray): boolean =>
-    hop === undefined && (details.includes('proto kernel') || subnetsOf(device).includes(prefix));
-  if (exits.some(isConnected)) return undefined;
-  const nextHops = exits.map(([, hop, device = '']) =>
-    hop !== undefined && subnetsOf(device).some((subnet) => contains(toPrefix(subnet), address(hop))) ? hop : NOBODY,
-  );
-  return {
-    deleted: deleted !== undefined,
-    prefix,
-    priority: Number(/\bmetric (\d+)/.exec(details)?.[1] ?? 0),
-    nextHops: nextHops.sort(),
-    exits: exits.map(([text]) => text).join(),
-  };
+/** What a line says after its prefix. */
+interface Details extends Omit<KernelRoute, 'prefix'> {
+  /** The devices that it leaves by without a gateway. */
+  direct: string[];
+}
+
+/** A node has few distinct ways out and many routes, so this many are remembered. */
+const MAX_KNOWN = 1000;
+
+/** Reads one node's lines of `ip -oneline route`. */
+export class RouteParser {
+  private known = new Map<string, Details | undefined>();
+
+  /** `subnetsOf` gives the subnets of a device. */
+  constructor(private readonly subnetsOf: (device: string) => readonly string[]) {}
+
+  /** Ignores connected routes, those for only one type of service, other tables and IPv6. */
+  parse(line: string): (KernelRoute & { deleted: boolean }) | undefined {
+    const match = ROUTE.exec(line);
+    if (!match) return undefined;
+    const prefix = match[3] === 'default' ? '0.0.0.0/0' : (match[3] ?? '') + (match[4] ?? '/32');
+    const details = this.detailsOf(match[5] ?? '', match[2] !== undefined);
+    if (!details || details.direct.some((device) => this.subnetsOf(device).includes(prefix))) return undefined;
+    const { priority, nextHops, exits } = details;
+    return { deleted: match[1] !== undefined, prefix, priority, nextHops, exits };
+  }
+
+  /** Call it when the node's devices change. */
+  forget(): void {
+    this.known = new Map();
+  }
+
+  private detailsOf(text: string, discards: boolean): Details | undefined {
+    if (discards) return this.read(text, []);
+    if (this.known.size > MAX_KNOWN) this.forget();
+    if (!this.known.has(text))
+      this.known.set(text, this.read(text, [...text.matchAll(/(?:\bvia ([\d.]+) )?\bdev (\S+)/g)]));
+    return this.known.get(text);
+  }
+
+  private read(text: string, exits: RegExpExecArray[]): Details | undefined {
+    // Device names are removed first, because a device may be called `table`.
+    const words = text.replaceAll(/\bdev \S+/g, '');
+    const direct = exits.flatMap(([, hop, device = '']) => (hop === undefined ? device : []));
+    if (/\b(?:table|tos|pref) /.test(words) || (direct.length > 0 && words.includes('proto kernel'))) return undefined;
+    const nextHops = exits.map(([, hop, device = '']) =>
+      hop !== undefined && this.subnetsOf(device).some((subnet) => contains(toPrefix(subnet), address(hop)))
+        ? hop
+        : NOBODY,
+    );
+    const priority = Number(/\bmetric (\d+)/.exec(words)?.[1] ?? 0);
+    return { priority, nextHops: nextHops.sort(), exits: exits.map(([exit]) => exit).join(), direct };
+  }
 }
 
 const isSameRoute = (a: KernelRoute, b: KernelRoute): boolean => a.priority === b.priority && a.exits === b.exits;
@@ -72,10 +98,10 @@ export class KernelTable {
    */
   apply(route: KernelRoute & { deleted: boolean }, time: number): void {
     const held = this.routes.get(route.prefix) ?? [];
-    const after = route.deleted
-      ? held.filter((each) => !isSameRoute(each, route))
-      : [...held.filter(({ priority }) => priority !== route.priority), route];
-    this.put(route.prefix, after, time);
+    const others = held.filter((each) =>
+      route.deleted ? !isSameRoute(each, route) : each.priority !== route.priority,
+    );
+    this.put(route.prefix, route.deleted ? others : others.concat(route), time);
   }
 
   /**
@@ -98,11 +124,13 @@ export class KernelTable {
 
   private put(prefix: string, routes: KernelRoute[], time: number): void {
     const before = this.bestTo(prefix);
-    const [after] = routes.sort((a, b) => a.priority - b.priority);
+    if (routes.length > 1) routes.sort((a, b) => a.priority - b.priority);
+    const after = routes[0];
     if (after) this.routes.set(prefix, routes);
     else this.routes.delete(prefix);
     if (before && after ? isSameRoute(before, after) : before === after) return;
-    if (before?.nextHops.join() !== after?.nextHops.join()) this.onChange(prefix, after?.nextHops ?? null, time);
+    if (!before || !after || before.nextHops.join() !== after.nextHops.join())
+      this.onChange(prefix, after?.nextHops ?? null, time);
     this.watcher?.(prefix, time);
   }
 }

@@ -1,5 +1,6 @@
 // The processes of the lab, through /proc. Any of them may exit at any moment.
 
+import { execFile } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { readIfExists } from './files.ts';
 
@@ -44,4 +45,13 @@ export function signal(pid: number, name: NodeJS.Signals): void {
 export function startTimeOf(pid: number): string | undefined {
   const status = statusOf(pid);
   return status?.[0] === 'Z' ? undefined : status?.[19];
+}
+
+/**
+ * Keeps these processes and their future children from interrupting others when they wake up. On a crowded machine each
+ * then gets more done in a turn, with warm caches. It does nothing if util-linux's `chrt` is missing.
+ */
+export function scheduleInBatches(pids: readonly number[]): Promise<void> {
+  const script = 'for pid; do chrt --batch --pid 0 "$pid" || exit; done';
+  return new Promise((resolve) => execFile('sh', ['-c', script, 'sh', ...pids.map(String)], () => resolve()));
 }

@@ -4,11 +4,12 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { fromWallClock, monotonicNow } from './clock.ts';
 import { ignore } from './errors.ts';
 import { parseLinkLine, startMonitor } from './ip-monitor.ts';
-import { type KernelRoute, KernelTable, parseRouteLine } from './kernel-table.ts';
+import { type KernelRoute, KernelTable, RouteParser } from './kernel-table.ts';
 import { ipInEach, Netns } from './netns.ts';
 
 export interface KernelListener {
   subnetsOf(node: string, device: string): string[];
+  deviceAt(node: string, ifindex: number): string | undefined;
   /** `time` is on the monotonic clock. */
   onChange(node: string, prefix: string, nextHops: string[] | null, time: number): void;
   onFailure(reason: string): void;
@@ -17,6 +18,7 @@ export interface KernelListener {
 interface Watched {
   node: Netns;
   subnetsOf: (device: string) => string[];
+  parser: RouteParser;
   table: KernelTable;
   downDevices: Set<string>;
   /** For each reading of the table that is under way: the prefixes that have had an event since it began. */
@@ -35,6 +37,8 @@ export class RouteMonitor {
   private readonly watched: Watched[];
   private rereading: Promise<void> = Promise.resolve();
   private rereadIsDue = false;
+  /** That of the last event. */
+  private second = { text: '', time: 0 };
 
   constructor(
     nodes: readonly Netns[],
@@ -43,6 +47,7 @@ export class RouteMonitor {
     this.watched = nodes.map((node) => ({
       node,
       subnetsOf: (device) => listener.subnetsOf(node.name, device),
+      parser: new RouteParser((device) => listener.subnetsOf(node.name, device)),
       table: new KernelTable((prefix, nextHops, time) => listener.onChange(node.name, prefix, nextHops, time)),
       downDevices: new Set(),
       newer: new Set(),
@@ -90,8 +95,9 @@ export class RouteMonitor {
     const [, second = '', fraction = '', id, text = ''] = EVENT.exec(line) ?? [];
     const watched = this.watched[Number(id)];
     if (!watched) return;
-    const time = fromWallClock(Date.parse(`${second}Z`) + Number(fraction) * 1000);
-    const route = parseRouteLine(text, watched.subnetsOf);
+    if (second !== this.second.text) this.second = { text: second, time: Date.parse(`${second}Z`) };
+    const time = fromWallClock(this.second.time + Number(fraction) * 1000);
+    const route = watched.parser.parse(text.includes('dev if') ? this.withDeviceNames(watched, text) : text);
     if (route) {
       for (const prefixes of watched.newer) prefixes.add(route.prefix);
       watched.table.apply(route, time);
@@ -99,12 +105,21 @@ export class RouteMonitor {
     }
     const link = parseLinkLine(text);
     if (!link) return;
+    watched.parser.forget();
     if (link.flags.includes('UP')) watched.downDevices.delete(link.name);
     else {
       const devices = [...watched.downDevices.add(link.name)];
       const subnets = devices.flatMap(watched.subnetsOf);
       watched.table.removeRoutesVia(subnets, time);
     }
+  }
+
+  /** `ip` learns the names of other namespaces' devices from their events. One that started later knows only numbers. */
+  private withDeviceNames({ node }: Watched, text: string): string {
+    return text.replaceAll(
+      /(?<=\bdev )if(\d+)\b/g,
+      (word, ifindex) => this.listener.deviceAt(node.name, Number(ifindex)) ?? word,
+    );
   }
 
   private reread(): void {
@@ -131,10 +146,9 @@ async function listRoutes(watched: readonly Watched[]): Promise<(KernelRoute[] |
     watched.map(({ node }) => node),
     () => ['route show'],
   );
-  return watched.map(({ subnetsOf }, at) => {
+  return watched.map(({ parser }, at) => {
+    parser.forget();
     const listing = listings[at] ?? '';
-    return listing instanceof Error
-      ? listing
-      : listing.split('\n').flatMap((line) => parseRouteLine(line, subnetsOf) ?? []);
+    return listing instanceof Error ? listing : listing.split('\n').flatMap((line) => parser.parse(line) ?? []);
   });
 }

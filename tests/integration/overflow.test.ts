@@ -7,7 +7,9 @@ import { topology } from '../support/topology.ts';
 
 needs('netns')('after a burst that overflows its monitor, a lab still knows what the kernel has', async (t) => {
   const name = uniqueName();
-  await using session = await Session.start(topology(`routers: [${name}]`), { runtime: 'netns' });
+  await using session = await Session.start(topology(`routers: [${name}]\nhosts: [box]\nlinks: [${name} -- box]`), {
+    runtime: 'netns',
+  });
   await session.call('converge');
 
   const inLab = (word) => processesIn(namespaceOf(name)).find(({ command }) => command.includes(word)).pid;
@@ -27,4 +29,20 @@ needs('netns')('after a burst that overflows its monitor, a lab still knows what
   await eventually(() => known().includes('40.0.0.0/8'), 'the last route');
   await session.lab.read();
   t.deepEqual(known(), ['40.0.0.0/8']);
+
+  // The new monitor has not seen the devices being made.
+  await execa('nsenter', [
+    '--target',
+    node,
+    ...asOwner,
+    '--net',
+    'ip',
+    'route',
+    'add',
+    '50.0.0.0/8',
+    'via',
+    '10.0.0.2',
+  ]);
+  await eventually(() => known().includes('50.0.0.0/8'), 'a later route');
+  t.deepEqual(session.knownTables.fibs.get(name).get('50.0.0.0/8'), ['10.0.0.2']);
 });

@@ -1,7 +1,8 @@
 import test from 'ava';
-import { KernelTable, NOBODY, parseRouteLine as parseFor } from '#linux/kernel-table.ts';
+import { KernelTable, NOBODY, RouteParser as parseFor } from '#linux/kernel-table.ts';
 
-const parseRouteLine = (line) => parseFor(line, (device) => [device === 'eth1' ? '10.0.1.0/24' : '10.0.0.0/24']);
+const parser = new RouteParser((device) => [device === 'eth1' ? '10.0.1.0/24' : '10.0.0.0/24']);
+const parseRouteLine = (line) => parser.parse(line);
 
 function watched(...lines) {
   const changes = [];

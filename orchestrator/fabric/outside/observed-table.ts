@@ -88,6 +88,8 @@ export class ObservedTable {
   }
 
   say(speaker: Speaker, payload: Buffer, time: number): void {
+    // What a peer says matters only for how long a lost route stays listed.
+    if (this.metrics === 'heard' && this.lost.size === 0) return;
     for (const prefix of this.advertised.observe(speaker, payload, time))
       if (this.metrics === 'advertised' || this.inferred.get(prefix)?.usable !== true) this.refresh(prefix, time);
   }
@@ -106,8 +108,9 @@ export class ObservedTable {
     for (const { prefix, metric, tag, nextHops } of learned) {
       const route = this.inferred.get(prefix);
       if (route?.source !== 'rip' || !route.usable || nextHops.length === 0) continue;
-      differs ||= route.metric !== metric || route.tag !== tag;
-      this.publish(prefix, { ...route, metric, tag }, time);
+      const isAsInferred = route.metric === metric && route.tag === tag;
+      differs ||= !isAsInferred;
+      this.publish(prefix, isAsInferred ? route : { ...route, metric, tag }, time);
     }
     return differs;
   }

@@ -11,8 +11,11 @@ import type { Launch } from '../adapters/adapter.ts';
 import { type MetricSource, ObservedTable } from './observed-table.ts';
 import { QUERY_PORT } from './query.ts';
 
-/** Real time without a change, after which the events are checked against the real table. */
-const CONFIRM_AFTER = 1000;
+/**
+ * Real time without a change, after which the events are checked against the real table. It is longer in a large lab,
+ * whose tables take longer to read and pause more often on their way.
+ */
+const confirmAfter = (routers: number): number => Math.max(1000, 60 * routers);
 
 export class Observer {
   /** Set from `start` on. */
@@ -39,7 +42,7 @@ export class Observer {
     const again = (): void => void this.confirmation?.refresh();
     this.confirmation = setTimeout(
       () => void confirm().then((more) => more === true && again(), ignore),
-      CONFIRM_AFTER,
+      confirmAfter(this.launch.network.routers.length),
     );
     this.table = new ObservedTable(this.launch, this.metrics, again);
   }

@@ -127,7 +127,7 @@ export class SimRouter {
       case 'send': {
         const { from, to, port, payload } = effect;
         const [time, source] = [simulation.scheduler.now, formatAddress(from.address)];
-        simulation.audience.emit({ type: 'traffic', time, source, messages: 1, bytes: payload.length });
+        simulation.audience.emit({ type: 'traffic', time, source, bytes: payload.length });
         if (port === RIP_PORT) simulation.transmit(name, from.address, to, payload);
         break;
       }

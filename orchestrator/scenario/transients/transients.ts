@@ -54,9 +54,6 @@ export class Transients {
         if (event.route) this.counts.observe(event.router, event.prefix, event.route);
         break;
       case 'traffic':
-        this.totals.messages += event.messages;
-        this.totals.bytes += event.bytes;
-        break;
       case 'packet':
         this.totals.messages++;
         this.totals.bytes += event.bytes;
