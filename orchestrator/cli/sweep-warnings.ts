@@ -7,9 +7,17 @@ import { printWarnings } from '#report/steps.ts';
 import type { Terminal } from '#report/terminal.ts';
 import { routerBehaviour } from '#scenario/behaviour.ts';
 import { groupBy } from '#support/collections.ts';
+import { InputError } from '#support/errors.ts';
 import { enumerate } from '#support/wording.ts';
 
 const RUN_WARNINGS_SHOWN = 10;
+const STRICT = '--strict: ';
+
+const isByStrict = (failure: string): boolean => failure.startsWith(STRICT);
+
+/** A run that only --strict fails has nothing to shrink. */
+export const failsByItself = ({ ok, failures = [] }: Row): boolean =>
+  !ok && !(failures.length > 0 && failures.every(isByStrict));
 
 /** Prints each warning of a sweep once: those of its variants at the start, and those of its runs as they come. */
 export class SweepWarnings {
@@ -43,7 +51,16 @@ export class SweepWarnings {
     const [first] = warnings;
     if (first === undefined) return row;
     if (!this.strict) return { ...row, warnings };
-    return { ...row, ok: false, failures: [...(row.failures ?? []), `--strict: ${first}`], warnings };
+    return { ...row, ok: false, failures: [...(row.failures ?? []), STRICT + first], warnings };
+  }
+
+  /** Rows from an earlier attempt keep their verdicts, so they must have been judged in the same way. */
+  checkStrictness(rows: readonly Row[]): void {
+    if (rows.every(({ warnings, failures = [] }) => !warnings || failures.some(isByStrict) === this.strict)) return;
+    throw new InputError(
+      `the rows that --results has were judged ${this.strict ? 'without' : 'with'} --strict`,
+      'Go on with the same flags, or give a new folder.',
+    );
   }
 }
 

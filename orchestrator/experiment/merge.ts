@@ -94,7 +94,7 @@ function describeGap(missing: number, runs: number, shards: ReadonlySet<string>)
 }
 
 /** A last line that was cut short is left out. */
-async function* readRows(path: string): AsyncGenerator<Row> {
+export async function* readRows(path: string): AsyncGenerator<Row> {
   const shown = printable(path);
   let number = 0;
   let damaged: number | undefined;

@@ -10,6 +10,7 @@ import type { Converge } from '#topology/steps.ts';
 import type { Topology } from '#topology/topology.ts';
 import { countSets, elementsOf, setsOf } from './failures.ts';
 import { ELEMENTS, type Kind } from './kinds.ts';
+import type { Shard } from './shard.ts';
 import { phaseOf } from './timing.ts';
 
 const MAX_RUNS = 1_000_000;
@@ -31,11 +32,6 @@ export interface Sweep {
   limits: Pick<Converge, 'within' | 'loops'>;
   runtime: RuntimeName;
   speed: number;
-}
-
-export interface Shard {
-  index: number;
-  of: number;
 }
 
 export interface Run {
@@ -132,6 +128,14 @@ export class Plan {
       }
     }
     return batches;
+  }
+
+  /** What is left of these batches. In sim a run depends on those before it in its lab, so those are made again. */
+  withoutFinished(batches: readonly Batch[], finished: ReadonlySet<number>): Batch[] {
+    const isOpen = ({ number }: Run): boolean => !finished.has(number);
+    return batches
+      .filter(({ runs }) => runs.some(isOpen))
+      .map((batch) => (this.sweep.runtime === 'sim' ? batch : { ...batch, runs: batch.runs.filter(isOpen) }));
   }
 
   /** A lab's timers drift apart as it ages, which slows repairs. In a fixed order, the first failure would seem milder. */

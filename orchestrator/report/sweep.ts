@@ -10,8 +10,9 @@ import {
   worstFailures,
 } from '#experiment/findings.ts';
 import { ELEMENTS } from '#experiment/kinds.ts';
-import type { Plan, Shard } from '#experiment/plan.ts';
+import type { Plan } from '#experiment/plan.ts';
 import type { Row } from '#experiment/row.ts';
+import { formatShard, type Shard } from '#experiment/shard.ts';
 import {
   byVariant,
   caveatsOn,
@@ -42,20 +43,20 @@ export function printPlan(out: Terminal, plan: Plan, shard: Shard | undefined, r
   const factors = [trials, variants.length > 1 && count(variants.length, 'variant'), seeds > 1 && count(seeds, 'seed')];
   out.print([
     `${bold(name)}: ${describeSize(network)}, on ${bold(runtime)}${speed === 1 ? '' : ` at ${speed}x speed`}`,
-    `${bold(count(plan.runs, 'run'))}: ${factors.filter(Boolean).join(' x ')}${shard ? `. Shard ${shard.index}/${shard.of} makes ${runs} of them.` : ''}`,
+    `${bold(count(plan.runs, 'run'))}: ${factors.filter(Boolean).join(' x ')}${shard ? `. Shard ${formatShard(shard)} makes ${runs} of them.` : ''}`,
   ]);
 }
 
 /** Returns a function that stops the progress display. */
 export function showProgress(out: Terminal, rows: readonly Row[], total: number): () => void {
-  const start = performance.now();
+  const [start, before] = [performance.now(), rows.length];
   // The rate is sampled only when a run ends, so that the time left counts down between runs.
-  let last = { done: 0, at: start };
+  let last = { done: before, at: start };
   const text = (): string => {
     const now = performance.now();
     if (rows.length > last.done) last = { done: rows.length, at: now };
-    const left = start + ((last.at - start) * total) / last.done - now;
-    return `${rows.length} of ${count(total, 'run')}${last.done > 0 ? `, about ${formatSeconds(Math.max(left, 1000))} left` : ''}`;
+    const left = start + ((last.at - start) * (total - before)) / (last.done - before) - now;
+    return `${rows.length} of ${count(total, 'run')}${last.done > before ? `, about ${formatSeconds(Math.max(left, 1000))} left` : ''}`;
   };
   out.status(text);
   const log = out.isLive ? undefined : setInterval(() => out.print(`  ${text()}`), LOG_INTERVAL);

@@ -28,7 +28,8 @@ sub drain {
 }
 
 my ($requests, $events, $input) = (open_socket(0), open_socket($groups), "");
-binmode $_ for STDIN, STDOUT;
+binmode STDIN;
+binmode STDOUT;
 $| = 1;
 while (1) {
   my $ready = "";

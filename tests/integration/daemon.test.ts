@@ -87,3 +87,35 @@ ava('a bad call or configuration is exit 2 with the cause', async (t) => {
     t.regex(stderr, message);
   }
 });
+
+/** A shell command that signals the daemon's netlink helper. The lab's own router has one too, in another namespace. */
+const signalHelper = (signal) =>
+  `for p in $(pgrep -x perl); do [ "$(readlink /proc/$p/ns/net)" != "$(readlink /proc/self/ns/net)" ] || kill -${signal} $p; done`;
+
+test('after lost events it reads its interfaces again, and without its helper it cleans up and exits', async (t) => {
+  const lab = await labUp(t, PAIR, 'netns', []);
+  const daemon = lab(['exec', 'box', '--', process.execPath, RIPD, '--config', scratchFile(JSON.stringify(CONFIG))]);
+  await prints(daemon, /metric 2/);
+  // Far more events than the socket holds. The link loses its routes unseen, and the last address is not seen either.
+  const burst = 'address add 31.0.0.1/32 dev lo\naddress delete 31.0.0.1/32 dev lo\n'.repeat(20_000);
+  const batch = scratchFile(`${burst}link set eth0 down\nlink set eth0 up\naddress add 30.0.0.1/32 dev lo\n`);
+  await lab.sh('box', `${signalHelper('STOP')}; ip -batch ${batch}; ${signalHelper('CONT')}`);
+  await eventually(async () => (await routesIn(lab, 'a')).includes('30.0.0.1 '), 'the new address');
+  await eventually(async () => (await routesIn(lab, 'box')).includes('10.255.0.1 '), 'the route');
+
+  await lab.sh('box', signalHelper('KILL'));
+  const { exitCode, stderr } = await daemon;
+  t.is(exitCode, 3);
+  t.regex(stderr, /cannot reach the kernel's routes: the `perl` helper exited/);
+  t.notRegex(await routesIn(lab, 'box'), /proto rip/);
+});
+
+test("a route that the kernel refuses is logged with the kernel's reason", async (t) => {
+  const lab = await labUp(t, PAIR, 'netns', []);
+  await lab.sh('box', 'ip route flush scope link');
+  const daemon = lab(['exec', 'box', '--', process.execPath, RIPD, '--config', scratchFile(JSON.stringify(CONFIG))]);
+  t.regex(
+    await prints(daemon, /cannot install.*\n/),
+    /cannot install the route to 10.255.0.1\/32: Nexthop has invalid gateway/,
+  );
+});

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { KernelTable, NOBODY, RouteParser as parseFor } from '#linux/kernel-table.ts';
+import { KernelTable, NOBODY, RouteParser } from '#linux/kernel-table.ts';
 
 const parser = new RouteParser((device) => [device === 'eth1' ? '10.0.1.0/24' : '10.0.0.0/24']);
 const parseRouteLine = (line) => parser.parse(line);

@@ -1,6 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import test from 'ava';
 import fc from 'fast-check';
 import { Solver } from '#oracle/solver.ts';
+import { SimLab } from '#runtime/sim/lab.ts';
+import { Runner } from '#scenario/runner.ts';
+import { Tables } from '#scenario/tables.ts';
 import { applyFault, isFault } from '#topology/faults.ts';
 import { PacketWalker } from '../support/packet-walker.ts';
 import { randomRace } from '../support/random-race.ts';
@@ -44,6 +48,30 @@ async function holds(t, topologies, runs, problemsOf) {
   });
   t.false(failed, errorInstance?.stack);
 }
+
+test.serial('the events of sim add up to its tables, and nothing depends on whether someone listens', (t) =>
+  holds(t, randomTopology(), 40, async (text, seed) => {
+    const { name, network, scenario } = topology(text);
+    const lab = new SimLab({ name, runtime: 'sim', seed, speed: 1 }, network);
+    const runner = new Runner(lab);
+    const unheard = await runner.runScenario(name, scenario);
+    const read = new Tables(await lab.read());
+    const ageless = (tables) =>
+      network.routers.map(({ name }) => [
+        new Map(tables.routesOf(name).map((route) => [route.prefix, JSON.stringify(route, withoutAges)])),
+        new Map(tables.fibs.get(name)),
+      ]);
+    const running = (tables) => ageless(tables).filter((_, at) => network.routers[at].daemon !== 'none');
+    return [
+      ...(isDeepStrictEqual(running(runner.monitor.tables), running(read)) ? [] : ['the events give other tables']),
+      ...(isDeepStrictEqual(unheard, await simulate(text, { seed, onEvent: () => undefined }))
+        ? []
+        : ['a listener changes the result']),
+    ];
+  }),
+);
+
+const withoutAges = (key, value) => (key === 'heardAt' || key === 'heldDownVia' ? undefined : value);
 
 const mostlyRaces = (...ending) => fc.oneof(randomTopology(...ending), { arbitrary: randomRace(...ending), weight: 4 });
 

@@ -2,9 +2,11 @@ import { availableParallelism } from 'node:os';
 import { checkRunnable } from '#daemons/refusals.ts';
 import { elementsOf, failing } from '#experiment/failures.ts';
 import { ELEMENTS, type Elements, type Kind, KINDS } from '#experiment/kinds.ts';
-import { Plan, type Shard, type Sweep } from '#experiment/plan.ts';
+import { Plan, type Sweep } from '#experiment/plan.ts';
 import type { Row } from '#experiment/row.ts';
 import { runBatches } from '#experiment/run.ts';
+import { type Shard, shardFrom } from '#experiment/shard.ts';
+import { rowLine, ShareFile } from '#experiment/share-file.ts';
 import { variantsOf } from '#experiment/variants.ts';
 import { CsvWriter } from '#report/csv.ts';
 import { printPlan, printSummary, showProgress } from '#report/sweep.ts';
@@ -15,14 +17,14 @@ import { tuneHeapForSim } from '#runtime/sim/heap.ts';
 import { checkTemplates, daemonsFor, readTopology } from '#session/load.ts';
 import { runOptions } from '#session/options.ts';
 import { EXIT, InputError, Interrupted } from '#support/errors.ts';
-import { enumerate } from '#support/wording.ts';
+import { enumerate, printable } from '#support/wording.ts';
 import { readTopologyText } from '#topology/load.ts';
 import { writeSweepPage } from '#web/page/writer.ts';
 import { saveCases } from '../cases.ts';
 import { interruptible } from '../labs.ts';
 import { DEFAULT_FILE, type StartOptions, type StrictOption } from '../options.ts';
 import { prepareOutputs } from '../outputs.ts';
-import { SweepWarnings } from '../sweep-warnings.ts';
+import { failsByItself, SweepWarnings } from '../sweep-warnings.ts';
 
 interface SweepOptions extends StartOptions, StrictOption {
   fail?: Elements;
@@ -33,7 +35,8 @@ interface SweepOptions extends StartOptions, StrictOption {
   random?: number;
   within?: number;
   loops?: 'none';
-  shard?: Shard;
+  shard?: Shard | 'auto';
+  results?: string;
   jobs?: number;
   json?: boolean;
   csv?: string;
@@ -42,7 +45,9 @@ interface SweepOptions extends StartOptions, StrictOption {
 }
 
 export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise<number> {
-  const { shard, json, save = '.' } = options;
+  const { json, save = '.' } = options;
+  const shard = options.shard === 'auto' ? shardFrom(process.env) : options.shard;
+  const share = options.results === undefined ? undefined : new ShareFile(options.results, shard);
   const out = new Terminal(json ? process.stderr : process.stdout);
   const plan = new Plan(await readSweep(file, options));
   prepareOutputs(
@@ -50,35 +55,41 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
     [
       { flag: '--csv', path: options.csv, mayBeInput: true },
       { flag: '--report', path: options.report },
+      { flag: '--results', path: share?.path },
       { flag: '--save', path: options.random === undefined ? undefined : save, isFolder: true },
     ],
   );
   const { name: runtime } = await chooseRuntime(plan.sweep.runtime);
   if (runtime === 'sim') tuneHeapForSim();
- // Real labs in parallel would distort each other's timing.
+  // Real labs in parallel would distort each other's timing.
   const { jobs = runtime === 'sim' ? availableParallelism() : 1 } = options;
   const batches = plan.batches(shard);
   const total = batches.reduce((sum, { runs }) => sum + runs.length, 0);
   printPlan(out, plan, shard, total);
   const warnings = new SweepWarnings(out, plan, options.strict);
 
+  const earlier = (await share?.resume(plan)) ?? [];
+  warnings.checkStrictness(earlier);
+  const finished = new Set(earlier.map(({ run }) => run));
+  if (share && finished.size > 0) out.print(`${printable(share.path)} has ${finished.size} of them already.`);
+
   const rows: Row[] = [];
-  /** Without those that only --strict fails, which have nothing to shrink. */
-  const failed: Row[] = [];
   const csv = options.csv === undefined ? undefined : new CsvWriter(options.csv);
-  const keep = (measured: Row): void => {
-    if (!measured.ok) failed.push(measured);
-    const row = warnings.addTo(measured);
+  const show = (row: Row): void => {
     rows.push(row);
     csv?.write(row);
-    if (!json) return;
-    out.aside(() =>
-      process.stdout.write(`${JSON.stringify({ ...row, shard: shard && `${shard.index}/${shard.of}` })}\n`),
-    );
+    if (json) out.aside(() => process.stdout.write(rowLine(row, shard)));
   };
+  const keep = (measured: Row): void => {
+    if (finished.has(measured.run)) return;
+    const row = warnings.addTo(measured);
+    share?.append(row);
+    show(row);
+  };
+  earlier.forEach(show);
   await interruptible(async (signal) => {
     const endProgress = showProgress(out, rows, total);
-    await runBatches(plan, batches, { jobs, signal }, keep).finally(() => {
+    await runBatches(plan, plan.withoutFinished(batches, finished), { jobs, signal }, keep).finally(() => {
       endProgress();
       csv?.close();
       rows.sort((a, b) => a.run - b.run);
@@ -86,17 +97,13 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
       printSummary(out, rows, rows.length < total);
       if (options.report !== undefined) writeSweepPage(out, options.report, rows);
     });
-    if (options.random !== undefined)
-      await saveCases(
-        out,
-        plan,
-        failed.sort((a, b) => a.run - b.run),
-        save,
-        signal,
-      );
+    if (options.random !== undefined) await saveCases(out, plan, rows.filter(failsByItself), save, signal);
   }).catch((error: unknown) => {
     throw error instanceof Interrupted
-      ? new Interrupted(error.signal, `${rows.length} of ${total} runs had finished, and no lab is left.`)
+      ? new Interrupted(
+          error.signal,
+          `${rows.length} of ${total} runs had finished, and no lab is left.${share ? ' The same command goes on from there.' : ''}`,
+        )
       : error;
   });
   return rows.every(({ ok }) => ok) ? EXIT.passed : EXIT.failed;

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { MAX_SEED } from '#daemon/random.ts';
 import { KINDS } from '#experiment/kinds.ts';
-import type { Shard } from '#experiment/plan.ts';
+import type { Shard } from '#experiment/shard.ts';
 import {
   collect,
   daemonOption,
@@ -21,10 +21,11 @@ const csvOption = (): Option => new Option('--csv <file>', 'write a row for each
 const jsonOption = (): Option =>
   new Option('--json', 'print one JSON object for each run, and all else on standard error');
 
-function parseShard(text: string): Shard {
+function parseShard(text: string): Shard | 'auto' {
+  if (text === 'auto') return text;
   const [index = 0, of = 0] = /^(\d{1,6})\/(\d{1,6})$/.exec(text)?.slice(1).map(Number) ?? [];
   if (index >= 1 && index <= of) return { index, of };
-  throw new InvalidArgumentError('Give a share and the number of shares, from 1/8 to 8/8 for eight.');
+  throw new InvalidArgumentError('Give a share and the number of shares, from 1/8 to 8/8 for eight, or auto.');
 }
 
 export const EXPERIMENTS: Definition[] = [
@@ -52,7 +53,11 @@ export const EXPERIMENTS: Definition[] = [
       speedOption(),
       setOption(),
       ...daemonOptions(),
-      new Option('--shard <i/n>', 'run only this share; `ripbed report` merges the shares').argParser(parseShard),
+      new Option(
+        '--shard <i/n>',
+        'run only this share, or with `auto` the one that a scheduler names; `ripbed report` merges the shares',
+      ).argParser(parseShard),
+      new Option('--results <folder>', 'keep each row there, and go on from the rows that are there already'),
       new Option('--jobs <n>', 'labs at once (default: one for each core in sim, else 1)').argParser(
         wholeNumber(1, 256),
       ),
@@ -67,6 +72,7 @@ export const EXPERIMENTS: Definition[] = [
       'sweep --runtime netns --speed 6 --vary daemon=ripbed,frr,bird',
       'sweep --random 200 --loops none --set rip.split-horizon=none',
       'sweep --depth 3 --shard 2/8 --json > 2.jsonl',
+      'sweep --seeds 1000 --shard auto --results shares',
     ],
     load: async () => (await import('../commands/sweep.ts')).sweep,
   },
