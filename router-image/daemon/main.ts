@@ -26,7 +26,7 @@ Options:
   --status       print its counters and neighbours, as JSON
   --paused       get ready, but wait for "start" on the control socket
   --seed N       draw the timers' jitter from this seed
-  --no-optimiser use less memory and start sooner, as one of many small routers on a machine
+  --small        save memory and compile nothing, for one of many small routers on a machine
 
 Example:
   echo '{"interfaces": {"eth0": {}, "eth1": {"cost": 3}}}' > ripd.json
@@ -40,7 +40,7 @@ const OPTIONS = {
   status: { type: 'boolean' },
   paused: { type: 'boolean' },
   seed: { type: 'string' },
-  'no-optimiser': { type: 'boolean' },
+  small: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
@@ -54,10 +54,14 @@ async function main(): Promise<void> {
   if (values.check) return void process.stdout.write(`${values.config} is valid\n`);
   if (values.routes || values.status) return query(controlPath(config, 'that'), values.status ?? false);
   if (values.paused) controlPath(config, '--paused');
-  // On Node's command line, these would make it discard its compiled built-in modules, at a cost of 10 ms.
-  setFlagsFromString('--semi-space-growth-factor=1');
-  if (values['no-optimiser']) setFlagsFromString('--no-opt');
+  if (values.small) runSmall();
   return run(values.config, config, Number(values.seed ?? randomSeed()), values.paused ?? false);
+}
+
+/** On Node's command line, these would make it discard its compiled built-in modules, at a cost of 10 ms. */
+function runSmall(): void {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--no-opt');
 }
 
 function loadConfig(path: string): DaemonConfig {

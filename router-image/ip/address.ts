@@ -83,12 +83,10 @@ export function classfulNetwork(address: Address): Prefix {
   return toPrefix(address, firstOctet < 128 ? 8 : firstOctet < 192 ? 16 : 24);
 }
 
-export const formatAddress = memoise((address: Address) =>
-  interned(`${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`),
-);
-export const formatPrefix = memoise((prefix: Prefix) =>
-  interned(`${formatAddress(networkOf(prefix))}/${lengthOf(prefix)}`),
-);
+const dotted = (address: Address): string =>
+  `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`;
+export const formatAddress = memoise(dotted);
+export const formatPrefix = memoise((prefix: Prefix) => `${dotted(networkOf(prefix))}/${lengthOf(prefix)}`);
 
 /** The routers of a lab all read and write the same few thousand prefixes. */
 function memoise<Key, Value>(convert: (key: Key) => Value): (key: Key) => Value {
@@ -102,9 +100,6 @@ function memoise<Key, Value>(convert: (key: Key) => Value): (key: Key) => Value 
     return value;
   };
 }
-
-/** V8 keeps one copy of each property name, and compares two of those by their pointers alone. */
-const interned = (text: string): string => Object.keys({ [text]: 0 })[0] ?? text;
 
 export function parseAddress(text: string): Address | undefined {
   const octets = DOTTED_QUAD.exec(text)?.slice(1);

@@ -180,7 +180,9 @@ const firstEntryOffset = (bytes: Buffer): number =>
 export function hidePasswords(bytes: Buffer): Buffer {
   let hidden = bytes;
   for (let at = firstEntryOffset(bytes); at + 4 <= bytes.length; at += ENTRY_BYTES) {
+    // The first test is the cheap one, and rules out every route.
     if (
+      bytes[at] !== 0xff ||
       bytes.readUInt16BE(at) !== FAMILY_AUTHENTICATION ||
       bytes.readUInt16BE(at + 2) !== AUTHENTICATION_TYPES.password
     )

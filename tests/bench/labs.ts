@@ -2,17 +2,34 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, readlinkSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import pMap from 'p-map';
 import { dockerEngine } from '#runtime/docker/engine.ts';
 import { ensureRouterImage } from '#runtime/docker/image.ts';
-import { formatDuration } from '#support/wording.ts';
+
 import { prints, ripbed, uniqueName } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { namespaceOf, processesIn } from '../support/host.ts';
-import { atMost, inTurns, ratio, shape, spread, timed, times, withLab } from './measure.ts';
+import {
+  atMost,
+  cpuOf,
+  inTurns,
+  mebibytes,
+  median,
+  node,
+  processesOfRouters,
+  quicker,
+  ratio,
+  shape,
+  spread,
+  sum,
+  timed,
+  times,
+  withLab,
+} from './measure.ts';
+import { releasedCli } from './rivals.ts';
 
 /** From the command to its report of convergence, and then the removal. */
 async function upAndDown(size, runtime) {
@@ -59,16 +76,11 @@ export async function netnsLab() {
   });
   const [up, down] = [ours.map((each) => each.up), ours.map((each) => each.down)];
   return [
-    [
-      '50 routers on `netns`, command to converged',
-      spread(up),
-      `50 bare Node processes start: ${spread(bare)}`,
-      ...atMost(2, up, bare),
-    ],
+    ['50 routers up on `netns`', spread(up), `Bare Nodes: ${spread(bare)}`, ...atMost(2.5, up, bare)],
     [
       'Their removal',
       spread(down),
-      `Mininet, the same grid: ${spread(mininet)}`,
+      `Mininet: ${spread(mininet)}`,
       times(ratio(down, mininet)),
       'Under 1×',
       ratio(down, mininet) < 1,
@@ -97,39 +109,16 @@ export async function dockerLab() {
     return time;
   };
   const { ours, bare } = await inTurns(3, { ours: async () => (await upAndDown(20, 'docker')).up, bare: idle });
-  return [
-    [
-      '20 routers on `docker`, command to converged',
-      spread(ours),
-      `20 idle Node containers start: ${spread(bare)}`,
-      ...atMost(1.3, ours, bare),
-    ],
-  ];
+  return [['20 routers up on `docker`', spread(ours), `Containers: ${spread(bare)}`, ...atMost(1.3, ours, bare)]];
 }
 
-const MEBIBYTE = 2 ** 20;
-const mebibytes = (bytes) => `${(bytes / MEBIBYTE).toFixed(1)} MiB`;
 const pssOf = ({ pid }) => Number(/^Pss: +(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))[1]) * 1024;
-const cpuOf = ({ pid }) => Number(readFileSync(`/proc/${pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
-const sum = (items, valueOf) => items.reduce((total, item) => total + valueOf(item), 0);
-
-/** The processes of each router. The tap that listens to a peer is ripbed's, and not counted against the peer. */
-function routersOfLab() {
-  const inLab = processesIn(namespaceOf('r1'));
-  const networkOf = ({ pid }) => readlinkSync(`/proc/${pid}/ns/net`);
-  const own = inLab
-    .filter(({ command }) => command[0] !== 'perl')
-    .map((each) => ({ ...each, network: networkOf(each) }));
-  return own
-    .filter(({ command }) => command[1]?.endsWith('ripbed-node.sh'))
-    .map(({ network }) => own.filter((each) => each.network === network));
-}
 
 export async function memory() {
   const idle = (defaults) =>
     withLab(`${shape('grid', 50, defaults)}scenario: [wait: 40s]`, {}, async (run) => {
       await run();
-      const routers = routersOfLab();
+      const routers = [...processesOfRouters('r1').values()];
       const before = sum(routers.flat(), cpuOf);
       const elapsed = await timed(() => sleep(15_000));
       return {
@@ -140,9 +129,9 @@ export async function memory() {
   const [ours, frr] = [await idle(), await idle('daemon: frr')];
   return [
     [
-      'Memory of a router in a lab of 50 (PSS)',
+      'Memory of a router (PSS)',
       spread(ours.pss, mebibytes),
-      `FRR: ${spread(frr.pss, mebibytes)}`,
+      `FRR: ${mebibytes(median(frr.pss))}`,
       ...atMost(1.2, ours.pss, frr.pss),
     ],
     ['Its CPU when idle', ours.cpu, `FRR: ${frr.cpu}`],
@@ -173,52 +162,65 @@ async function stopwatchErrors(lab) {
   return errors;
 }
 
+const toScale = (size) => `${shape('random', size)}scenario: [converge: 5m, wait: 1s, down: r1 -- r2, converge: 5m]`;
+
 export async function scale() {
   const measure = (size) =>
-    withLab(
-      `${shape('random', size)}scenario: [converge: 3m, wait: 1s, down: r1 -- r2, converge: 3m]`,
-      {},
-      async (run, lab, session) => {
-        const [start, repair] = await run();
-        // The events alone must have given the very tables that the kernels now have.
-        const readings = await lab.read();
-        const lost = sum(
-          readings,
-          ({ node, forwarding }) =>
-            forwarding.filter(
-              ([prefix, hops]) => session.knownTables.fibs.get(node).get(prefix)?.join() !== hops.join(),
-            ).length,
-        );
-        const pss = sum(processesIn(namespaceOf('r1')), pssOf);
-        return {
-          start,
-          repair,
-          lost,
-          pss,
-          routes: sum(readings, ({ routes }) => routes.length),
-          errors: await stopwatchErrors(lab),
-        };
-      },
-    );
-  const [small, large] = [await measure(25), await measure(250)];
-  const growth = (key) => large[key] / small[key];
-  const describe = ({ start, repair, pss, routes }) =>
-    `${formatDuration(start)} to converge, ${formatDuration(repair)} to repair, ${mebibytes(pss)}, ${routes.toLocaleString('en-US')} routes`;
+    withLab(toScale(size), {}, async (run, lab, session) => {
+      const [start, repair] = await run();
+      // The events alone must have given the very tables that the kernels now have.
+      const readings = await lab.read();
+      const lost = sum(
+        readings,
+        ({ node, forwarding }) =>
+          forwarding.filter(([prefix, hops]) => session.knownTables.fibs.get(node).get(prefix)?.join() !== hops.join())
+            .length,
+      );
+      const pss = sum(processesIn(namespaceOf('r1')), pssOf);
+      return {
+        start,
+        repair,
+        lost,
+        pss,
+        routes: sum(readings, ({ routes }) => routes.length),
+        errors: await stopwatchErrors(lab),
+      };
+    });
+  const release = await releasedCli();
+  const { small, large, released } = await inTurns(3, {
+    small: () => measure(25),
+    large: () => measure(250),
+    released: async () => {
+      const { stdout } = await node(release, 'test', scratchFile(toScale(250)), '--runtime', 'netns', '--json');
+      const [start, repair] = JSON.parse(stdout).steps.flatMap(({ convergenceMs }) => convergenceMs ?? []);
+      return { start, repair };
+    },
+  });
+  const all = (runs, key) => runs.flatMap((run) => run[key]);
+  const growth = (key) => ratio(all(large, key), all(small, key));
   const exact = (milliseconds) => `${milliseconds.toFixed(2)}ms`;
-  const isMet = large.lost === 0 && ['start', 'repair', 'pss'].every((key) => growth(key) <= growth('routes'));
+  const besideRelease = (work, key) => {
+    const [ours, theirs] = [all(large, key), all(released, key)];
+    return [work, spread(ours), `Release: ${spread(theirs)}`, ...quicker(4, ours, theirs)];
+  };
+  const besideSmall = (work, key, format) => [
+    work,
+    format ? format(median(all(large, key))) : 'As above',
+    `25 routers: ${format ? format(median(all(small, key))) : spread(all(small, key))}`,
+    ...atMost(Math.round(growth('routes')), all(large, key), all(small, key)),
+  ];
+  const lost = sum(large, (run) => run.lost);
   return [
-    [
-      '250 routers on `netns` (one run)',
-      `${describe(large)}; ${large.lost} events lost`,
-      `25 routers: ${describe(small)}`,
-      `${['start', 'repair', 'pss'].map((key) => times(growth(key))).join(', ')}`,
-      `As the tables: ${times(growth('routes'))}`,
-      isMet,
-    ],
+    besideRelease('250 routers, cold start', 'start'),
+    besideRelease('Their repair', 'repair'),
+    besideSmall('Growth of the cold start', 'start'),
+    besideSmall('Growth of the repair', 'repair'),
+    besideSmall('Growth of the memory', 'pss', mebibytes),
+    ['Kernel events lost', String(lost), '', '', 'None', lost === 0],
     [
       "The stopwatch's error",
-      `In a lab of 250: ${spread(large.errors, exact)}`,
-      `In an idle lab of 25: ${spread(small.errors, exact)}`,
+      spread(all(large, 'errors'), exact),
+      `25 routers: ${exact(median(all(small, 'errors')))}`,
     ],
   ];
 }

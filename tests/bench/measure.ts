@@ -1,11 +1,13 @@
 // What the benchmarks share: labs, clocks, medians and means.
 
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { execa } from 'execa';
 import { seededRandom } from '#daemon/random.ts';
 import { intervalOf, sampleOf } from '#experiment/intervals.ts';
 import { Session } from '#session/session.ts';
 import { formatDuration } from '#support/wording.ts';
 import { SHAPES, toYaml } from '#topology/generate/shapes.ts';
+import { namespaceOf, processesIn } from '../support/host.ts';
 import { failuresOf } from '../support/sim.ts';
 import { topology } from '../support/topology.ts';
 
@@ -42,7 +44,7 @@ export const mean = (samples) => sampleOf(samples).mean;
 /** For times that depend on a timer's phase, whose median is mostly chance. */
 export function meanWithInterval(samples) {
   const interval = intervalOf(sampleOf(samples))?.map(formatDuration).join(' to ') ?? 'all alike';
-  return `mean ${formatDuration(mean(samples))} (${interval})`;
+  return `${formatDuration(mean(samples))} (${interval})`;
 }
 
 export const ratio = (a, b) => median(a) / median(b);
@@ -50,6 +52,33 @@ export const times = (value) => `${value >= 10 ? Math.round(value).toLocaleStrin
 
 /** The last three cells of a row whose target is a ratio of at most so much. */
 export const atMost = (most, ours, theirs) => [times(ratio(ours, theirs)), `${most}×`, ratio(ours, theirs) <= most];
+
+/** The same, for a target of being so many times as quick. */
+export const quicker = (least, ours, theirs) => [
+  `${times(ratio(theirs, ours))} quicker`,
+  `${least}×`,
+  ratio(theirs, ours) >= least,
+];
+
+export const mebibytes = (bytes) =>
+  `${(bytes / 2 ** 20).toLocaleString('en-US', { maximumFractionDigits: bytes < 2 ** 26 ? 1 : 0 })} MiB`;
+export const sum = (items, valueOf) => items.reduce((total, item) => total + valueOf(item), 0);
+
+/** In milliseconds, for all its threads. */
+export const cpuOf = ({ pid }) =>
+  sum(
+    readdirSync(`/proc/${pid}/task`),
+    (task) => Number(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8').split(' ')[0]) / 1e6,
+  );
+
+/** Each router's processes, in the lab that has this router. The tap that listens to a peer is ripbed's, and left out. */
+export function processesOfRouters(name) {
+  const own = processesIn(namespaceOf(name))
+    .filter(({ command }) => command[0] !== 'perl' || command[3] !== 'rip')
+    .map((each) => ({ ...each, network: readlinkSync(`/proc/${each.pid}/ns/net`) }));
+  const nodes = own.filter(({ command }) => command[1]?.endsWith('ripbed-node.sh'));
+  return new Map(nodes.map(({ command, network }) => [command[2], own.filter((each) => each.network === network)]));
+}
 
 /** Builds a lab on netns, gives `work` the lab and a way to run its scenario, and removes it. */
 export async function withLab(text, options, work = (run) => run()) {

@@ -52,13 +52,14 @@ export async function outage() {
     ['fast', 'cut', 5],
   ]) {
     const runs = await pMap(Array(RUNS).keys(), (at) => outageOnce(`outage-${at}`, profile, verb), { concurrency });
+    const excess = spread(
+      runs.map((run) => run.probed - run.reported),
+      (ms) => `${ms.toFixed(1)}ms`,
+    );
     rows.push([
-      `The outage from a to b after \`${verb}\`, \`${profile}\``,
-      `Reported: ${spread(runs.map(({ reported }) => reported))}`,
-      `Probes: ${spread(runs.map(({ probed }) => probed))}; longer by ${spread(
-        runs.map((run) => run.probed - run.reported),
-        (ms) => `${ms.toFixed(1)}ms`,
-      )}`,
+      `Outage after \`${verb}\`, \`${profile}\``,
+      spread(runs.map(({ reported }) => reported)),
+      `Probes: +${excess}`,
     ]);
   }
   return rows;

@@ -3,6 +3,7 @@
 import { statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from '#scripts/chromium.ts';
+import { formatDuration } from '#support/wording.ts';
 import { CLI } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { node, ratio, shape, spread, timed, times } from './measure.ts';
@@ -27,18 +28,16 @@ export async function page() {
     const steps = [];
     for (let at = 0; at < 41; at++) steps.push(await tab.evaluate(pressAndDraw, 'ArrowRight'));
     await tab.close();
-    return {
-      steps,
-      text: `a step takes ${spread(steps)}; ${(statSync(report).size / 1e6).toFixed(1)} MB open in ${spread([opening])}`,
-    };
+    return { steps, opening: `${formatDuration(opening)}, ${(statSync(report).size / 1e6).toFixed(1)} MB` };
   };
   const [small, large] = [await measure(5), await measure(250)];
   return [
     [
-      'The page of 250 routers',
-      large.text.replace('a', 'A'),
-      `5 routers: ${small.text}`,
+      'A step in a page of 250',
+      spread(large.steps),
+      `5 routers: ${spread(small.steps)}`,
       times(ratio(large.steps, small.steps)),
     ],
+    ['Opening it (one run)', large.opening, `5 routers: ${small.opening}`],
   ];
 }

@@ -6,8 +6,25 @@ import pMap from 'p-map';
 import { nextMoment } from '#experiment/timing.ts';
 import { passed } from '#session/step-error.ts';
 import { formatDuration } from '#support/wording.ts';
+import { CLI, uniqueName } from '../support/cli.ts';
+import { scratchFile } from '../support/files.ts';
 import { failuresUnder } from './failures.ts';
-import { FAST, inTurns, mean, meanWithInterval, median, ratio, spread, timed, times, withLab } from './measure.ts';
+import {
+  atMost,
+  cpuOf,
+  FAST,
+  inTurns,
+  mean,
+  meanWithInterval,
+  node,
+  processesOfRouters,
+  spread,
+  sum,
+  timed,
+  times,
+  withLab,
+} from './measure.ts';
+import { releasedCli } from './rivals.ts';
 
 const networkOf = (name) => readFileSync(`topologies/${name}.yml`, 'utf8').split('scenario:')[0];
 const REPAIR_RUNS = 20;
@@ -35,18 +52,16 @@ export async function repairs() {
   const sooner = Math.min(mean(frrShort), mean(birdShort)) / mean(fast);
   return [
     [
-      'Repair after link1 of `five-routers`, `fast`',
+      'Repair, `fast`',
       meanWithInterval(fast),
-      `At their shortest timers: BIRD ${meanWithInterval(birdShort)}, FRR ${meanWithInterval(frrShort)}`,
-      `${times(sooner)} sooner`,
-      '20×; aim 50×',
+      `BIRD: ${meanWithInterval(birdShort)}`,
+      `${times(sooner)} quicker`,
+      '20×',
       sooner >= 20,
     ],
-    [
-      'The same, `rfc`',
-      meanWithInterval(rfc),
-      `At their defaults: BIRD ${meanWithInterval(bird)}, FRR ${meanWithInterval(frr)}`,
-    ],
+    ['', '', `FRR: ${meanWithInterval(frrShort)}`],
+    ['Repair, `rfc`', meanWithInterval(rfc), `BIRD: ${meanWithInterval(bird)}`],
+    ['', '', `FRR: ${meanWithInterval(frr)}`],
   ];
 }
 
@@ -60,13 +75,14 @@ export async function coldStart() {
   const sooner = Math.min(mean(frr), mean(bird)) / mean(fast);
   return [
     [
-      'Cold start of `hop-limit`, `fast`',
+      'Cold start, `fast`',
       meanWithInterval(fast),
-      `BIRD ${meanWithInterval(bird)}, FRR ${meanWithInterval(frr)}`,
-      `${times(sooner)} sooner`,
+      `FRR: ${meanWithInterval(frr)}`,
+      `${times(sooner)} quicker`,
       '20×',
       sooner >= 20,
     ],
+    ['', '', `BIRD: ${meanWithInterval(bird)}`],
   ];
 }
 
@@ -75,16 +91,9 @@ export async function loops() {
   if (fast.wrong.length + rfc.wrong.length > 0) throw new Error([...fast.wrong, ...rfc.wrong].join('\n'));
   const [loopShare, messageShare] = [fast.loopMs / rfc.loopMs, fast.messages / rfc.messages];
   return [
+    ['Counts to infinity, `fast`', String(fast.counts), `\`rfc\`: ${rfc.counts}`, '', 'None', fast.counts === 0],
     [
-      '1,000 random failures in `sim`, `fast`: counts to infinity',
-      String(fast.counts),
-      `\`rfc\`: ${rfc.counts}`,
-      '',
-      'None',
-      fast.counts === 0,
-    ],
-    [
-      'The same: time with a loop',
+      'Time with a loop',
       formatDuration(fast.loopMs),
       `\`rfc\`: ${formatDuration(rfc.loopMs)}`,
       `${(100 * loopShare).toFixed(3)}%`,
@@ -92,7 +101,7 @@ export async function loops() {
       loopShare < 0.01,
     ],
     [
-      'The same: messages',
+      'Messages',
       fast.messages.toLocaleString('en-US'),
       `\`rfc\`: ${rfc.messages.toLocaleString('en-US')}`,
       times(messageShare),
@@ -118,15 +127,24 @@ async function ipBatch(count) {
   );
 }
 
+function largeTable(count, profile) {
+  const routes = prefixes(count).map((to) => `      - to: ${to}\n`);
+  return `defaults: { rip: { profile: ${profile} } }\nrouters:\n  b:\n  a:\n    rip: { redistribute: [static] }\n    static:\n${routes.join('')}links: [a -- b]`;
+}
+
+/** The CPU that b's processes have used by the time that it has the routes, from their start. */
+async function neighbourCpu(cli) {
+  const lab = ['--lab', uniqueName(), '--runtime', 'netns'];
+  await node(cli, 'up', scratchFile(largeTable(10_000, 'rfc')), ...lab);
+  const cpu = sum(processesOfRouters('b').get('b'), cpuOf);
+  await node(cli, 'down', ...lab);
+  return cpu;
+}
+
 export async function largeTables() {
   const waits = [];
   const transfer = (count, profile) => async () => {
-    const text = `defaults: { rip: { profile: ${profile} } }\nrouters:\n  b:\n  a:\n    rip: { redistribute: [static] }\n    static:\n${prefixes(
-      count,
-    )
-      .map((to) => `      - to: ${to}\n`)
-      .join('')}links: [a -- b]`;
-    return withLab(text, {}, async (run, lab) => {
+    return withLab(largeTable(count, profile), {}, async (run, lab) => {
       const running = run();
       // Its reply comes behind the events that are on their way, as for the command.
       await lab.waitUntil(count / 100);
@@ -140,23 +158,13 @@ export async function largeTables() {
     batch: () => ipBatch(10_000),
   });
   const { large } = await inTurns(3, { large: transfer(100_000, 'rfc') });
-  const worse = median(rfc) > median(fast) ? rfc : fast;
+  const release = await releasedCli();
+  const { ours, released } = await inTurns(5, { ours: () => neighbourCpu(CLI), released: () => neighbourCpu(release) });
   return [
-    [
-      '10,000 routes over one link',
-      `\`rfc\` ${spread(rfc)}, \`fast\` ${spread(fast)}`,
-      `\`ip -batch\`: ${spread(batch)}`,
-      times(ratio(worse, batch)),
-      '15×',
-      ratio(worse, batch) <= 15,
-    ],
-    [
-      '100,000 routes',
-      `${spread(large)}; \`status\` answers meanwhile in ${spread(waits)}`,
-      '10,000 routes, above',
-      times(ratio(large, rfc)),
-      '13×',
-      ratio(large, rfc) <= 13,
-    ],
+    ['10,000 routes, `rfc`', spread(rfc), `\`ip\`: ${spread(batch)}`, ...atMost(15, rfc, batch)],
+    ['The same, `fast`', spread(fast), 'The same', ...atMost(15, fast, batch)],
+    ["The neighbour's CPU", spread(ours), `Release: ${spread(released)}`, ...atMost(0.33, ours, released)],
+    ['100,000 routes', spread(large), '10,000 routes', ...atMost(13, large, rfc)],
+    ['`status` meanwhile', spread(waits)],
   ];
 }

@@ -2,8 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { commandLineOf, descendantsOf } from '#linux/processes.ts';
-import { formatDuration } from '#support/wording.ts';
-import { atMost, shape, spread, withLab } from './measure.ts';
+import { atMost, inTurns, shape, spread, sum, withLab } from './measure.ts';
 
 const MS_PER_TICK = 10;
 
@@ -14,24 +13,35 @@ function cpuOf(pid) {
   return MS_PER_TICK * fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0);
 }
 
+function cpuSoFar() {
+  const { user, system } = process.cpuUsage();
+  const all = descendantsOf(process.pid);
+  const birds = sum(
+    all.filter((pid) => commandLineOf(pid)[0] === 'bird'),
+    cpuOf,
+  );
+  return { birds, ours: sum(all, cpuOf) - birds + (user + system) / 1000 };
+}
+
+function measure() {
+  const start = cpuSoFar();
+  return withLab(
+    `${shape('random', 100, 'daemon: bird')}scenario: [converge, down: r1 -- r2, converge]`,
+    {},
+    async (run) => {
+      const built = cpuSoFar();
+      await run();
+      const end = cpuSoFar();
+      return { making: built.ours - start.ours, watching: end.ours - built.ours, birds: end.birds };
+    },
+  );
+}
+
 export async function watching() {
-  const [ours, birds] = [[], []];
-  for (let round = 0; round < 3; round++) {
-    const start = process.cpuUsage();
-    await withLab(
-      `${shape('random', 100, 'daemon: bird')}scenario: [converge, down: r1 -- r2, converge]`,
-      {},
-      async (run) => {
-        await run();
-        const { user, system } = process.cpuUsage(start);
-        const all = descendantsOf(process.pid);
-        const total = (pids) => pids.reduce((sum, pid) => sum + cpuOf(pid), 0);
-        const theirs = total(all.filter((pid) => commandLineOf(pid)[0] === 'bird'));
-        ours.push(total(all) - theirs + (user + system) / 1000);
-        birds.push(theirs);
-      },
-    );
-  }
-  const work = 'CPU for a cold start and a repair of 100 BIRDs';
-  return [[work, `ripbed: ${spread(ours, formatDuration)}`, `The BIRDs: ${spread(birds)}`, ...atMost(1, ours, birds)]];
+  const { runs } = await inTurns(3, { runs: measure });
+  const [making, ours, birds] = ['making', 'watching', 'birds'].map((key) => runs.map((run) => run[key]));
+  return [
+    ['CPU to watch 100 BIRDs', spread(ours), `The BIRDs: ${spread(birds)}`, ...atMost(1, ours, birds)],
+    ['CPU to make their lab', spread(making)],
+  ];
 }

@@ -17,8 +17,8 @@ import type { Adapter } from './adapter.ts';
 
 /** With many routers on few cores, V8's helper threads cost more than they save. */
 const NODE_FLAGS = ['--v8-pool-size=1'];
-/** From this many routers, V8's optimiser is off too: each daemon would compile code that it runs only briefly. */
-const NO_OPT_MIN_ROUTERS = 16;
+/** From this many routers, each daemon runs `--small`: it would otherwise optimise code that it runs only briefly. */
+const MANY_ROUTERS = 16;
 /** Real time for the daemon to notice a link change. */
 const NOTICE_TIMEOUT = 3000;
 
@@ -31,7 +31,7 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
   };
   writeConfig(network);
   const options = ['--config', `${NODE_DIRECTORY}/ripd.json`, '--paused', '--seed', String(seed)];
-  if (network.routers.length >= NO_OPT_MIN_ROUTERS) options.push('--no-optimiser');
+  if (network.routers.length >= MANY_ROUTERS) options.push('--small');
   const daemon = new DaemonProcess(
     node,
     execScript([process.execPath, ...NODE_FLAGS, bundlePath(ASSETS.daemon), ...options]),
