@@ -42,6 +42,8 @@ const rowShape = z.object({
     .optional(),
 });
 
+export const isRow = (value: unknown): value is Row => rowShape.safeParse(value).success;
+
 const MAKE_ONE =
   'Give it what `ripbed sweep FILE --json` prints, or else only records from `ripbed test FILE --record`.';
 
@@ -94,7 +96,7 @@ function describeGap(missing: number, runs: number, shards: ReadonlySet<string>)
 }
 
 /** A last line that was cut short is left out. */
-export async function* readRows(path: string): AsyncGenerator<Row> {
+async function* readRows(path: string): AsyncGenerator<Row> {
   const shown = printable(path);
   let number = 0;
   let damaged: number | undefined;
@@ -104,7 +106,7 @@ export async function* readRows(path: string): AsyncGenerator<Row> {
     if (damaged) throw new InputError(`${shown}:${damaged}: this line is not a result of a sweep`, MAKE_ONE);
     const line = parseJson(text);
     if (line === undefined && text.trimStart().startsWith('{')) damaged = number;
-    else if (rowShape.safeParse(line).success) yield line as Row;
+    else if (isRow(line)) yield line;
     else throw new InputError(`${shown}:${number}: this line is not a result of a sweep`, MAKE_ONE);
   }
 }

@@ -55,6 +55,7 @@ interface Node {
   connected: Map<string, Decision>;
   /** The on-link addresses that its packets can reach, except those of crashed nodes. */
   live: Set<string>;
+  hasHaltedNeighbour: boolean;
   /** The subnets on which it has no carrier. */
   downSubnets: Prefix[];
   /** Each neighbour, with the address by which it would forward to this node. */
@@ -120,6 +121,15 @@ export class Forwarding {
     return this.index.stateOf(node).halted === 'crashed';
   }
 
+  /** A quick test that rules most black holes out: whether it has a route to this very prefix, through running nodes. */
+  handsOn(name: string, { prefix }: Destination): boolean {
+    const node = this.node(name);
+    const nextHops = node.hasHaltedNeighbour ? undefined : this.tableOf(node)?.get(prefix);
+    if (!nextHops) return false;
+    for (const hop of nextHops) if (!node.live.has(hop)) return false;
+    return nextHops.length > 0;
+  }
+
   /** A quick test that rules most loops out: whether following the tables backwards from a node can lead to it again. */
   mayLoopThrough(name: string, { covering }: Destination): boolean {
     const start = this.node(name);
@@ -176,6 +186,7 @@ export class Forwarding {
       addresses: new Set(loopbacks.map((each) => each.address)),
       connected: new Map(),
       live: new Set(),
+      hasHaltedNeighbour: own.some(({ link }) => link.ends.some((end) => this.index.stateOf(end.node).halted)),
       downSubnets: [],
       senders: undefined,
       search: 0,

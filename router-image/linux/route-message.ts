@@ -17,7 +17,7 @@ import {
 export type RouteChange = readonly [Prefix, readonly NextHop[] | undefined];
 
 const TYPE = { newRoute: 24, deleteRoute: 25, getRoute: 26 };
-const ATTRIBUTE = { destination: 1, gateway: 5, priority: 6, multipath: 9 };
+const ATTRIBUTE = { destination: 1, gateway: 5, priority: 6, multipath: 9, nextHopObject: 30 };
 /** The offsets in a message's fixed part. */
 const FIELD = { family: 0, length: 1, table: 4, protocol: 5, scope: 6, kind: 7 };
 const FIXED_BYTES = 12;
@@ -93,7 +93,16 @@ export const deletionsOf = (listing: readonly Message[]): Buffer[] =>
       ({ type, body }) =>
         type === TYPE.newRoute && body[FIELD.protocol] === PROTOCOL_RIP && body[FIELD.table] === MAIN_TABLE,
     )
-    .map(({ body }) => encodeMessage({ type: TYPE.deleteRoute, body }));
+    .map(({ body }) => encodeMessage({ type: TYPE.deleteRoute, body: identityOf(body) }));
+
+/** Without its next hops, which the kernel would refuse in a route that has a nexthop object. */
+function identityOf(route: Buffer): Buffer {
+  const kept = [ATTRIBUTE.destination, ATTRIBUTE.priority, ATTRIBUTE.nextHopObject].flatMap((type) => {
+    const value = attributeOf(route, FIXED_BYTES, type);
+    return value ? Buffer.from(value.buffer, value.byteOffset - 4, ATTRIBUTE_BYTES) : [];
+  });
+  return Buffer.concat([route.subarray(0, FIXED_BYTES), ...kept]);
+}
 
 export function describeRequest({ type, body }: Message): { verb: 'install' | 'remove'; prefix: Prefix } {
   const network = attributeOf(body, FIXED_BYTES, ATTRIBUTE.destination)?.readUInt32BE();

@@ -10,7 +10,7 @@ import type { Environment } from './environment.ts';
 import type { Effect, SendReason } from './events.ts';
 import type { Interface } from './interface.ts';
 import { decodePacket, maxEntriesIn, type Packet, type UpdateHeader } from './packet.ts';
-import { PendingUpdate, type Update } from './update.ts';
+import { PendingUpdate, Update } from './update.ts';
 
 export interface Destination {
   to: Address;
@@ -48,8 +48,11 @@ export class SendQueue {
 
   /** A poisoned route that is already encoded would read as usable under a larger infinity, so it is encoded again. */
   setInfinity(infinity: number): void {
-    for (const response of this.responses)
-      if (response.update?.format.infinity !== infinity) response.update = undefined;
+    for (const response of this.responses) {
+      const { update } = response;
+      if (update && update.format.infinity !== infinity)
+        response.update = new PendingUpdate(Update.of({ ...update.format, infinity }, update.unsent()));
+    }
   }
 
   maxEntries(update?: UpdateHeader): number {

@@ -25,6 +25,8 @@ const routesIn = async (lab, node) => (await lab.sh(node, 'ip route')).stdout;
 test('it routes by itself, follows addresses, and leaves the kernel as it found it', async (t) => {
   const lab = await labUp(t, PAIR, 'netns', []);
   await lab.sh('box', 'ip route add 20.0.0.0/8 via 10.0.0.1 proto rip; ip route add 21.0.0.0/8 via 10.0.0.1');
+  await lab.sh('box', 'ip nexthop add id 5 via 10.0.0.1 dev eth0; ip route add 20.0.0.0/9 nhid 5 proto rip');
+  await lab.sh('box', 'ip route add blackhole 20.0.0.0/10 proto rip metric 7');
   const ripd = ['exec', 'box', '--', process.execPath, RIPD, '--config', scratchFile(JSON.stringify(CONFIG))];
   const daemon = lab(ripd);
   await prints(daemon, /RT: 10.255.0.1\/32 via 10.0.0.1 on eth0, metric 2/);
@@ -88,9 +90,7 @@ ava('a bad call or configuration is exit 2 with the cause', async (t) => {
   }
 });
 
-/** A shell command that signals the daemon's netlink helper. The lab's own router has one too, in another namespace. */
-const signalHelper = (signal) =>
-  `for p in $(pgrep -x perl); do [ "$(readlink /proc/$p/ns/net)" != "$(readlink /proc/self/ns/net)" ] || kill -${signal} $p; done`;
+const signalHelper = (signal) => signalDaemon(signal, 'AF_NETLIN[K]');
 
 test('after lost events it reads its interfaces again, and without its helper it cleans up and exits', async (t) => {
   const lab = await labUp(t, PAIR, 'netns', []);

@@ -77,3 +77,21 @@ test("the Kubernetes Job's script ends in one report, once every share has ended
   t.true(existsSync(join(cwd, 'report.html')));
   t.is(sortedLines(read(cwd, 'runs.csv')).length, 21);
 });
+
+test('a damaged last line is dropped, and any other is named and left alone', async (t) => {
+  const [file, source] = [scratchFile('routers: [a, b, c]\nlinks: [a -- b, b -- c]'), scratchFolder()];
+  await ripbed(['sweep', file, '--results', source, '--jobs', '1']);
+  const whole = read(source, 'share-1-of-1.jsonl');
+  const [first, second] = whole.split('\n');
+  const resume = async (text) => {
+    const path = scratchFile(text, 'share-1-of-1.jsonl');
+    const { exitCode, stderr } = await ripbed(['sweep', file, '--results', join(path, '..')]);
+    return { exitCode, stderr, text: read(path) };
+  };
+  for (const text of [`${first}\n${second.slice(0, 50)}\n`, `${first}\n${'\0'.repeat(300)}`, first])
+    t.like(await resume(text), { exitCode: 0, text: whole });
+  const text = `${first.slice(0, 50)}\n${second}\n`;
+  const refused = await resume(text);
+  t.like(refused, { exitCode: 2, text });
+  t.regex(refused.stderr, /share-1-of-1.jsonl:1: this line is not a result of a sweep[^]*Delete that line/);
+});

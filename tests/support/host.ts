@@ -36,6 +36,6 @@ export const processesIn = (namespace) => processes().filter((each) => each.name
 export const containersOf = async (lab) =>
   (await dockerEngine()).docker.listContainers({ all: true, filters: { label: [`ripbed.lab=${lab}`] } });
 
-/** A shell command that signals the daemon of the node in which it runs. */
-export const signalDaemon = (signal) =>
-  `for p in /proc/[0-9]*; do [ $p/ns/net -ef /proc/self/ns/net ] && grep -qa 'ripbed-rip[d]' $p/cmdline && kill -${signal} \${p#/proc/}; done; true`;
+/** A shell command that signals the daemon of the node in which it runs, or what else has `pattern` in its command. */
+export const signalDaemon = (signal, pattern = 'ripbed-rip[d]') =>
+  `for p in /proc/[0-9]*; do [ $p/ns/net -ef /proc/self/ns/net ] && grep -qa '${pattern}' $p/cmdline && kill -${signal} \${p#/proc/}; done; true`;

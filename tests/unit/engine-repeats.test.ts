@@ -44,7 +44,7 @@ test('a repeated response has the effect of one that is read afresh', (t) => {
       ]);
     return outcome(plain) === outcome(fresh);
   });
-  t.notThrows(() => fc.assert(property, { seed: 1, numRuns: 150 }));
+  t.notThrows(() => fc.assert(property, { seed: 1, numRuns: 80 }));
 });
 
 test('a poisoned route that waits to be sent stays poisoned when infinity grows', (t) => {

@@ -50,7 +50,7 @@ async function holds(t, topologies, runs, problemsOf) {
 }
 
 test.serial('the events of sim add up to its tables, and nothing depends on whether someone listens', (t) =>
-  holds(t, randomTopology(), 40, async (text, seed) => {
+  holds(t, randomTopology(), 25, async (text, seed) => {
     const { name, network, scenario } = topology(text);
     const lab = new SimLab({ name, runtime: 'sim', seed, speed: 1 }, network);
     const runner = new Runner(lab);

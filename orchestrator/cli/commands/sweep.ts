@@ -64,11 +64,12 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
   // Real labs in parallel would distort each other's timing.
   const { jobs = runtime === 'sim' ? availableParallelism() : 1 } = options;
   const batches = plan.batches(shard);
-  const total = batches.reduce((sum, { runs }) => sum + runs.length, 0);
+  const ownRuns = new Set(batches.flatMap(({ runs }) => runs.map(({ number }) => number)));
+  const total = ownRuns.size;
   printPlan(out, plan, shard, total);
   const warnings = new SweepWarnings(out, plan, options.strict);
 
-  const earlier = (await share?.resume(plan)) ?? [];
+  const earlier = share?.resume(plan, ownRuns) ?? [];
   warnings.checkStrictness(earlier);
   const finished = new Set(earlier.map(({ run }) => run));
   if (share && finished.size > 0) out.print(`${printable(share.path)} has ${finished.size} of them already.`);

@@ -32,7 +32,8 @@ export class BlackHoleTracker {
   ): void {
     let suspects = this.suspects.get(destination);
     const isInUse = destination.addresses > 0;
-    for (const router of [...changed.keys(), ...(suspects?.fallingBack ?? [])]) {
+    for (const router of suspects ? [...changed.keys(), ...suspects.fallingBack] : changed.keys()) {
+      if (!suspects && forwarding.handsOn(router, destination)) continue;
       const isLost =
         isInUse &&
         (changed.get(router) === true || suspects?.lost.has(router) === true) &&
