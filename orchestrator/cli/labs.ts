@@ -4,7 +4,7 @@ import { printHeading, printWarnings } from '#report/steps.ts';
 import { Terminal, warn } from '#report/terminal.ts';
 import type { LabLabel, Startup } from '#runtime/runtime.ts';
 import { pickLab, runningLabs } from '#runtime/runtimes.ts';
-import { tuneHeapForSim } from '#runtime/sim/heap.ts';
+import { tuneV8ForSim } from '#runtime/sim/v8-tuning.ts';
 import { type BuildOptions, Session } from '#session/session.ts';
 import { Interrupted } from '#support/errors.ts';
 import type { LoadedFile } from './files.ts';
@@ -48,7 +48,7 @@ export async function buildLab(
     announce: (info) => printHeading(out, topology, info),
     ...showStartup(out),
   }).finally(() => out.clearStatus());
-  if (session.lab.info.runtime === 'sim') tuneHeapForSim();
+  if (session.lab.info.runtime === 'sim') tuneV8ForSim(topology.network);
   printWarnings(out, session.warnings);
   return session;
 }

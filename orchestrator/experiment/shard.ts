@@ -11,7 +11,7 @@ export interface Shard {
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
-export const MAX_SHARDS = 999_999;
+const MAX_SHARDS = 999_999;
 
 /** The variables with a job's number and the count of jobs, and the number of the first job. The first that is set wins. */
 const SCHEDULERS = [

@@ -5,7 +5,6 @@ import { ConnectionClosed } from '#daemon/rpc.ts';
 import type { LabClock } from '#lab/clock.ts';
 import { isRouterEvent, type LabEvent, type NodeReading } from '#lab/lab.ts';
 import { RecentEvents } from '#lab/recent-events.ts';
-
 import { ignore, messageOf } from '#support/errors.ts';
 import type { Network } from '#topology/model.ts';
 import { programOf } from '#topology/network.ts';

@@ -1,7 +1,6 @@
 // Whether a fault changes anything.
 
 import { isDeepStrictEqual } from 'node:util';
-
 import { withoutExpired } from '#oracle/expiry.ts';
 import { enumerate } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';

@@ -20,8 +20,10 @@ test('a RIB keeps its routes, their order and the ages of their paths, as rows a
       const prefix = toPrefix(toAddress((at[0] << 8) | (at[1] << 31)), at[2]);
       const route = rib.get(prefix);
       if (verb === 'reuse') rib.reuseDeletedRows();
-      else if (verb === 'delete' && route) model.delete(prefix) && rib.delete(route);
-      else if (verb === 'set') {
+      else if (verb === 'delete' && route) {
+        model.delete(prefix);
+        rib.delete(route);
+      } else if (verb === 'set') {
         const own = route ?? rib.create(prefix);
         const old = model.get(prefix)?.ages ?? [];
         const ages = old.filter(([path]) => kept.includes(path));

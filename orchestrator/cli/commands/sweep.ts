@@ -13,7 +13,7 @@ import { printPlan, printSummary, showProgress } from '#report/sweep.ts';
 import { Terminal } from '#report/terminal.ts';
 import { checkRealSize } from '#runtime/real-lab.ts';
 import { chooseRuntime } from '#runtime/runtimes.ts';
-import { tuneHeapForSim } from '#runtime/sim/heap.ts';
+import { tuneV8ForSim } from '#runtime/sim/v8-tuning.ts';
 import { checkTemplates, daemonsFor, readTopology } from '#session/load.ts';
 import { runOptions } from '#session/options.ts';
 import { EXIT, InputError, Interrupted } from '#support/errors.ts';
@@ -60,7 +60,7 @@ export async function sweep(file = DEFAULT_FILE, options: SweepOptions): Promise
     ],
   );
   const { name: runtime } = await chooseRuntime(plan.sweep.runtime);
-  if (runtime === 'sim') tuneHeapForSim();
+  if (runtime === 'sim') tuneV8ForSim(plan.topologyOf(0).network);
   // Real labs in parallel would distort each other's timing.
   const { jobs = runtime === 'sim' ? availableParallelism() : 1 } = options;
   const batches = plan.batches(shard);

@@ -5,7 +5,6 @@ import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { execa } from 'execa';
-
 import { MachineError } from '#support/errors.ts';
 import { enumerate } from '#support/wording.ts';
 import { checkInstalled, findProgram, installLine, missingPrograms, type Program } from '../programs.ts';

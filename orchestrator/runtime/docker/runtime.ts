@@ -4,7 +4,6 @@ import { spawn } from 'node:child_process';
 import { Duplex, PassThrough } from 'node:stream';
 import type Docker from 'dockerode';
 import pMap from 'p-map';
-
 import type { Connection } from '#linux/unix-socket.ts';
 import { InputError } from '#support/errors.ts';
 import { packageFile } from '#support/package-files.ts';
