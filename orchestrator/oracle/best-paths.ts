@@ -40,11 +40,11 @@ export class BestPaths {
   }
 
   /** The next hops that were learned in this horizon. */
- within(horizon: Prefix): string[] {
- return this.nextHops.filter((_, at) => this.learnedOn[at] === horizon);
- }
+  within(horizon: Prefix): string[] {
+    return this.nextHops.filter((_, at) => this.learnedOn[at] === horizon);
+  }
 
- /** The route through these next hops. */
+  /** The route through these next hops. */
   route(source: RightRoute['source'], metric: number, tags: readonly number[]): RightRoute {
     const known = this.routes[metric];
     if (known?.source === source && known.tags === tags) return known;

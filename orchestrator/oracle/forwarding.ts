@@ -11,7 +11,6 @@ import {
   prefix as parse,
   toPrefix,
 } from '#ip/address.ts';
-
 import type { Network } from '#topology/model.ts';
 import { hasCarrier, indexOf, type NetworkIndex, reachedFrom } from '#topology/network.ts';
 

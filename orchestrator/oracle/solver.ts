@@ -54,7 +54,6 @@ export class Solver {
   readonly advertisedFloats = new Map<string, Rest>();
   /** Prefixes that a neighbour hears in both versions, perhaps with two metrics. */
   readonly differByVersion = new Set<string>();
-
   private readonly medium: Medium;
   /** The tables again, by their router's position. */
   private inOrder: DenseMap<RightRoute>[] = [];
@@ -80,7 +79,7 @@ export class Solver {
     }
   }
 
-  /** Solves again with the other tie-break.  Where prefixes cannot affect each other, only the tied ones need that. */
+  /** Solves again with the other tie-break. Where prefixes cannot affect each other, only the tied ones need that. */
   withTiesSuppressed(): Solver {
     const isCoupled = this.medium.speakers.flat().some(({ policy }) => !policy.keepsPrefixes);
     return new Solver(this.network, 'suppress', isCoupled ? undefined : this.tied, this.speakers);

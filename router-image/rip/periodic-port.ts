@@ -2,7 +2,6 @@
 
 import type { Prefix } from '#ip/address.ts';
 import { type Advertisements, type Advertiser, isSameAdvertisement, poisonedRoute } from './advertiser.ts';
-
 import type { SendReason } from './events.ts';
 import { wholeTableEntry } from './packet.ts';
 import { Port } from './port.ts';
@@ -17,7 +16,7 @@ export class PeriodicPort extends Port {
   private updateAt = Infinity;
   private nextTriggeredAt = -Infinity;
   /** It may list a prefix twice. A set would take ten times the memory, on every port. */
- private changed: Prefix[] = [];
+  private changed: Prefix[] = [];
   /**
    * Prefixes that this interface stopped advertising, though the table may still hold them. Each is poisoned until the
    * given time.
@@ -46,7 +45,7 @@ export class PeriodicPort extends Port {
 
   markChanged(prefix: Prefix): void {
     if (!this.sendsUpdates || this.settings.router.updates !== 'triggered') return;
- if (this.changed.push(prefix) % COMPACT_EVERY === 0) this.changed = [...new Set(this.changed)];
+    if (this.changed.push(prefix) % COMPACT_EVERY === 0) this.changed = [...new Set(this.changed)];
   }
 
   reconcile(before: Advertisements, settingsChanged: boolean, now: number): void {

@@ -5,7 +5,6 @@ import type { Address } from '#ip/address.ts';
 import type { Advertisements } from './advertiser.ts';
 import { blankAuthentication, sign } from './authentication.ts';
 import type { AuthConfig } from './config.ts';
-
 import type { Environment } from './environment.ts';
 import type { Effect, SendReason } from './events.ts';
 import type { Interface } from './interface.ts';

@@ -8,7 +8,6 @@ import { execa } from 'execa';
 import pMap from 'p-map';
 import { dockerEngine } from '#runtime/docker/engine.ts';
 import { ensureRouterImage } from '#runtime/docker/image.ts';
-
 import { prints, ripbed, uniqueName } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { namespaceOf, processesIn } from '../support/host.ts';
