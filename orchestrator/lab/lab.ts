@@ -79,7 +79,6 @@ export interface Traffic {
   type: 'traffic';
   time: number;
   source: string;
-
   bytes: number;
 }
 

@@ -255,7 +255,6 @@ class RealLab implements NamedLab {
       if (this.queuedEvents) this.queuedEvents.push(event);
       else {
         if (event.type === 'fault') this.network = followFault(this.network, event.fault, event.time);
-
         this.audience.emit(event);
       }
     }

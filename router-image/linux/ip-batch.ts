@@ -22,7 +22,7 @@ const END_OF_BATCH = 'end-of-batch';
 
 /** A long-running `ip -batch`. It saves the few milliseconds that a new process would cost for each change. */
 export class IpBatch {
-  readonly exited: Promise<void>;
+  private readonly exited: Promise<void>;
   private readonly child: ChildProcessWithoutNullStreams;
   private readonly batches: Batch[] = [];
   private linesWritten = 0;

@@ -11,27 +11,18 @@ export interface MonitorListener {
 }
 
 interface LinkLine {
-  index: number;
   name: string;
   flags: string[];
-  deleted: boolean;
 }
 
 /** The kernel lowers this to net.core.rmem_max. */
 const RECEIVE_BUFFER = 64 * 2 ** 20;
 
-/** Starts `ip OPTIONS monitor OBJECTS`, and resolves with a way to stop it once no further event can be missed. */
-export async function startMonitor(
-  options: string[],
-  objects: string[],
-  listener: MonitorListener,
-): Promise<() => void> {
+/** Starts `ip OPTIONS monitor OBJECTS`, and resolves once no further event can be missed. */
+export async function startMonitor(options: string[], objects: string[], listener: MonitorListener): Promise<void> {
   const args = ['-oneline', '-rcvbuf', String(RECEIVE_BUFFER), ...options, 'monitor', ...objects];
   let current: ChildProcessWithoutNullStreams | undefined;
-  const stop = (): void => {
-    current?.kill();
-    current = undefined;
-  };
+
   const start = async (): Promise<void> => {
     const child = (current = spawn('ip', args, { env: { ...process.env, LC_ALL: 'C', TZ: 'UTC' } }));
     await once(child, 'spawn').catch(() => {
@@ -45,14 +36,13 @@ export async function startMonitor(
   // The kernel reports an overflow first, then delivers the stale events, and silently drops new ones until all are
   // read. Only a new socket is sure to be consistent with the state that is read again.
   const restart = (): void => {
-    stop();
+    current?.kill();
     start().then(
-      () => current && listener.onOverflow(),
+      () => listener.onOverflow(),
       () => listener.onExit(),
     );
   };
   await start();
-  return stop;
 }
 
 /** A process's first netlink socket is listed under its PID, with the groups that it has joined. */
@@ -66,7 +56,7 @@ function isSubscribed({ pid, exitCode, signalCode }: ChildProcessWithoutNullStre
  * qdisc.
  */
 export function parseLinkLine(line: string): LinkLine | undefined {
-  const [, deleted, index, name, flags] = /^(Deleted )?(\d+): ([^@: ]+)\S* <([^>]*)>.* qdisc /.exec(line) ?? [];
+  const [, name, flags] = /^(?:Deleted )?\d+: ([^@: ]+)\S* <([^>]*)>.* qdisc /.exec(line) ?? [];
   if (name === undefined || flags === undefined) return undefined;
-  return { index: Number(index), name, flags: flags.split(','), deleted: deleted !== undefined };
+  return { name, flags: flags.split(',') };
 }

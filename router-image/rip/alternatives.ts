@@ -83,8 +83,9 @@ export class Alternatives {
 
   forgetThrough(lost: Interface): void {
     for (let row = 0; row < this.offers.rows; row++) {
-      const others = this.offers.pathsAt(row).filter((path) => path.interface !== lost);
-      this.offers.setPaths(row, others);
+      const paths = this.offers.pathsAt(row);
+      const others = paths.filter((path) => path.interface !== lost);
+      if (others.length < paths.length) this.offers.setPaths(row, others);
     }
   }
 

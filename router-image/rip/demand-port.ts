@@ -174,13 +174,15 @@ export class DemandPort extends Port {
       this.unsent = this.takeChanges();
       if (this.unsent.size > 0) this.context.counters.of(this.link).triggeredUpdates++;
     }
+    if (this.unsent.size === 0) return;
+    const limit = this.queue.maxEntries(NO_UPDATE);
     const entries: Entry[] = [];
     for (const [prefix, advertisement] of this.unsent) {
       this.unsent.delete(prefix);
       entries.push(toEntry(advertisement, this.version, this.settings.router.infinity));
-      if (entries.length === this.queue.maxEntries(NO_UPDATE)) break;
+      if (entries.length === limit) break;
     }
-    if (entries.length > 0) this.sendReliably(this.response(false, entries), 'triggered', now);
+    this.sendReliably(this.response(false, entries), 'triggered', now);
   }
 
   /** The changed routes that have not been advertised to the peer yet. */

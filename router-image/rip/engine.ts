@@ -2,7 +2,7 @@
 //
 //   Receiver      validates datagrams, answers requests, and turns responses into offers (candidate routes)
 //   Repeats       recognises a response that only restarts the timers that it restarted before
-//   RoutingTable   selects the best offers, and times routes out
+//   RoutingTable  selects the best offers, and times routes out
 //   Rib           holds the routes, in flat arrays
 //   Advertiser    builds the routes that one interface advertises
 //   Port          decides when that interface sends updates: periodically, or on demand

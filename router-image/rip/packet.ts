@@ -16,7 +16,6 @@ export const PASSWORD_BYTES = 16;
 
 export const HEADER_BYTES = 4;
 const UPDATE_HEADER_BYTES = 4;
-
 const TRAILER_HEADER_BYTES = 4;
 /** A header and 25 entries. FRR accepts no more, though the RFC allows 512 bytes. */
 const MAX_BYTES = HEADER_BYTES + MAX_ENTRIES * ENTRY_BYTES;
