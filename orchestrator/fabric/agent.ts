@@ -15,15 +15,13 @@ import { busyProcesses, processesWith, signal } from '#linux/processes.ts';
 import { type Connection, dial, listen } from '#linux/unix-socket.ts';
 import { ignore } from '#support/errors.ts';
 import { networkToJson } from '#topology/network-json.ts';
-import type { AgentApi, AgentEvent, Unusable } from './api.ts';
+import { type AgentApi, type AgentEvent, eventDelay, type Unusable } from './api.ts';
 import { Fabric } from './fabric.ts';
 import { firstMissing } from './features.ts';
 import { inject } from './injector.ts';
 import { query, sendQueries } from './outside/query.ts';
 import { scriptHost } from './scripted-host.ts';
 
-/** In milliseconds. Each event has its own time, so a busy lab loses nothing by sending them in batches. */
-const EVENT_PAUSE = 2;
 const EXEC_MARK = 'RIPBED_EXEC';
 
 class Agent {
@@ -31,6 +29,7 @@ class Agent {
   /** Each with whether it wants RIP's messages, and not only their traffic. */
   private readonly subscribers = new Map<RpcServer<AgentApi, AgentEvent>, boolean>();
   private execs = 0;
+  private eventDelay = 0;
   isDetached = false;
 
   private get fabric(): Fabric {
@@ -42,59 +41,56 @@ class Agent {
     let exec: string | undefined;
     let sendRaw: AgentApi['sendRaw'] | undefined;
     const captures = new Map<string, () => Promise<void>>();
-    const server: RpcServer<AgentApi, AgentEvent> = new RpcServer<AgentApi, AgentEvent>(
-      wire,
-      {
-        lacks: firstMissing,
-        build: async (info, network) => {
-          this.subscribers.set(server, false);
-          const fabric = new Fabric(info, network, (event) => this.publish(event));
-          await fabric.build(fail);
-          this.built = fabric;
-        },
-        start: async () => {
-          await this.fabric.start();
-          return this.fabric.clock.now();
-        },
-        join: () => {
-          const { network, clock } = this.fabric;
-          this.subscribers.set(server, false);
-          return { network: networkToJson(network), now: clock.now() };
-        },
-        wantMessages: () => void this.subscribers.set(server, true),
-        apply: (fault) => this.fabric.apply(fault),
-        send: (sender) => this.fabric.send(sender),
-        read: () => this.fabric.read(),
-        status: (router) => this.fabric.router(router).status(),
-        query: (router, prefixes) => query(this.fabric.network, (name) => this.fabric.node(name), router, prefixes),
-        ping: (from, target, source) => this.fabric.ping({ from, target, source: source ?? undefined }),
-        startCapture: async (link) => {
-          captures.set(
-            link,
-            await this.fabric.capture(link, (bytes) =>
-              server.emit({ type: 'pcap', link, base64: bytes.toString('base64') }),
-            ),
-          );
-        },
-        stopCapture: async (link) => captures.get(link)?.(),
-        script: async (host, ports) => {
-          sendRaw = await scriptHost(this.fabric, host, ports, (event) => server.emit(event));
-        },
-        sendRaw: (link, packet) => sendRaw?.(link, packet),
-        catchUp: ignore,
-        busyProcesses,
-        freeze: (router, milliseconds) => this.fabric.router(router).freeze(milliseconds),
-        history: (router) => this.fabric.router(router).history,
-        beginExec: (node) => {
-          this.subscribers.delete(server);
-          exec = String(++this.execs);
-          return { pid: this.fabric.node(node).pid, mark: { [EXEC_MARK]: exec } };
-        },
-        endExec: () => (exec = undefined),
-        detach: () => void (this.isDetached = true),
+    const server: RpcServer<AgentApi, AgentEvent> = new RpcServer<AgentApi, AgentEvent>(wire, {
+      lacks: firstMissing,
+      build: async (info, network) => {
+        this.subscribers.set(server, false);
+        this.eventDelay = eventDelay(info.speed);
+        const fabric = new Fabric(info, network, (event) => this.publish(event));
+        await fabric.build(fail);
+        this.built = fabric;
       },
-      EVENT_PAUSE,
-    );
+      start: async () => {
+        await this.fabric.start();
+        return this.fabric.clock.now();
+      },
+      join: () => {
+        const { network, clock } = this.fabric;
+        this.subscribers.set(server, false);
+        return { network: networkToJson(network), now: clock.now() };
+      },
+      wantMessages: () => void this.subscribers.set(server, true),
+      apply: (fault) => this.fabric.apply(fault),
+      send: (sender) => this.fabric.send(sender),
+      read: () => this.fabric.read(),
+      status: (router) => this.fabric.router(router).status(),
+      query: (router, prefixes) => query(this.fabric.network, (name) => this.fabric.node(name), router, prefixes),
+      ping: (from, target, source) => this.fabric.ping({ from, target, source: source ?? undefined }),
+      startCapture: async (link) => {
+        captures.set(
+          link,
+          await this.fabric.capture(link, (bytes) =>
+            server.emit({ type: 'pcap', link, base64: bytes.toString('base64') }),
+          ),
+        );
+      },
+      stopCapture: async (link) => captures.get(link)?.(),
+      script: async (host, ports) => {
+        sendRaw = await scriptHost(this.fabric, host, ports, (event) => server.emit(event));
+      },
+      sendRaw: (link, packet) => sendRaw?.(link, packet),
+      catchUp: ignore,
+      busyProcesses,
+      freeze: (router, milliseconds) => this.fabric.router(router).freeze(milliseconds),
+      history: (router) => this.fabric.router(router).history,
+      beginExec: (node) => {
+        this.subscribers.delete(server);
+        exec = String(++this.execs);
+        return { pid: this.fabric.node(node).pid, mark: { [EXEC_MARK]: exec } };
+      },
+      endExec: () => (exec = undefined),
+      detach: () => void (this.isDetached = true),
+    });
     wire.input.once('close', () => {
       this.subscribers.delete(server);
       for (const stop of captures.values()) void stop();
@@ -106,8 +102,11 @@ class Agent {
     const isMessage = event.type === 'sent' || event.type === 'received';
     this.subscribers.forEach((wantsMessages, client) => {
       if (event.type === 'sent')
-        client.emit({ type: 'traffic', time: event.time, source: event.source, bytes: event.payload.length / 2 });
-      if (wantsMessages || !isMessage) client.emit(event);
+        client.emit(
+          { type: 'traffic', time: event.time, source: event.source, bytes: event.payload.length / 2 },
+          this.eventDelay,
+        );
+      if (wantsMessages || !isMessage) client.emit(event, this.eventDelay);
     });
   }
 }

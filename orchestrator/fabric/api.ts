@@ -56,3 +56,9 @@ export interface AgentApi {
   /** Lets the lab outlive the command that made it. */
   detach: () => void;
 }
+
+/**
+ * The real milliseconds for which a daemon, and then the agent, gathers events. Each has its own time, so no figure
+ * changes. Reporting them at once would take the CPU from the routers during the very repair that is being timed.
+ */
+export const eventDelay = (speed: number): number => 20 / speed;

@@ -7,8 +7,8 @@ import type { RouteReport, RouterEvent, RouterStatus } from './observed-engine.t
 import { RpcServer } from './rpc.ts';
 
 export interface ControlApi {
-  /** Sends every event from now on. */
-  subscribe: () => void;
+  /** Sends every event from now on. All but an interface's may wait `delay` milliseconds, and go together. */
+  subscribe: (delay?: number) => void;
   /** Lets a daemon that was started with --paused begin. */
   start: () => void;
   table: () => Promise<RouteReport[]>;
@@ -24,9 +24,13 @@ export const PAUSED_NOTICE = 'ripbed-ripd: paused until "start" comes on the con
 
 export function openControlSocket(path: string, daemon: Daemon, reload: () => void): Promise<Server> {
   return listen(path, (wire) => {
-    const forward = (event: RouterEvent): void => server.emit(event);
+    let delay = 0;
+    const forward = (event: RouterEvent): void => server.emit(event, event.type === 'interface' ? 0 : delay);
     const server = new RpcServer<ControlApi, RouterEvent>(wire, {
-      subscribe: () => void daemon.observers.add(forward),
+      subscribe: (wanted = 0) => {
+        delay = wanted;
+        daemon.observers.add(forward);
+      },
       start: () => daemon.start(),
       table: () => daemon.table(),
       status: () => daemon.status(),

@@ -19,30 +19,34 @@ const BACKLOG_LIMIT = 256 * 2 ** 20;
 
 export class RpcServer<Api extends Methods<Api>, Event> {
   private events: Event[] = [];
-  private flushedAt = -Infinity;
+  private timer: NodeJS.Timeout | undefined;
+  private isFlushDue = false;
 
-  /** While events keep coming, they are written only once in `pause` milliseconds. */
   constructor(
     private readonly wire: Connection,
     private readonly api: Api,
-    private readonly pause = 0,
   ) {
     wire.input.on('error', ignore);
     wire.output.on('error', ignore);
     onLines(wire.input, (line) => void this.answer(line));
   }
 
-  emit(event: Event): void {
-    if (this.events.push(event) > 1) return;
-    const wait = this.pause > 0 ? this.flushedAt + this.pause - performance.now() : 0;
-    if (wait > 0) setTimeout(() => this.flush(), wait);
-    else setImmediate(() => this.flush());
+  /** The event may wait up to `delay` milliseconds, so that others can go with it. */
+  emit(event: Event, delay = 0): void {
+    this.events.push(event);
+    if (this.isFlushDue) return;
+    if (delay > 0) this.timer ??= setTimeout(() => this.flush(), delay);
+    else {
+      this.isFlushDue = true;
+      setImmediate(() => this.flush());
+    }
   }
 
   flush(): void {
-    if (this.events.length === 0) return;
-    this.write({ events: this.events });
-    if (this.pause > 0) this.flushedAt = performance.now();
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.isFlushDue = false;
+    if (this.events.length > 0) this.write({ events: this.events });
     this.events = [];
   }
 

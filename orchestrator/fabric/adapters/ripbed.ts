@@ -9,6 +9,7 @@ import { dial } from '#linux/unix-socket.ts';
 import { onePerSubnet } from '#topology/addresses.ts';
 import type { Network } from '#topology/model.ts';
 import { hasCarrier, indexOf } from '#topology/network.ts';
+import { eventDelay } from '../api.ts';
 import { ASSETS, NODE_DIRECTORY } from '../assets.ts';
 import { DaemonProcess } from '../daemon-process.ts';
 import { bundlePath } from '../make-nodes.ts';
@@ -48,7 +49,7 @@ export const launchRipbed: Adapter = async ({ node, network, router, seed, speed
       emit(event);
     }
   };
-  await control.call('subscribe');
+  await control.call('subscribe', eventDelay(speed));
 
   return {
     process: daemon,
