@@ -2,7 +2,7 @@
 
 /** A folder may import only from those before it. */
 const ORDER = [
-  ...['ip', 'rip', 'linux', 'daemon'].map((name) => `router-image/${name}`),
+  ...['ip', 'bfd', 'rip', 'linux', 'daemon'].map((name) => `router-image/${name}`),
   ...[
     ...[
       'support',
@@ -46,7 +46,7 @@ export default {
     rule(
       'pure-protocol',
       'The protocol does no I/O, so it imports no module of Node and no package.',
-      { path: within(['router-image/ip', 'router-image/rip']) },
+      { path: within(['router-image/ip', 'router-image/bfd', 'router-image/rip']) },
       { pathNot: SOURCE },
     ),
     rule(

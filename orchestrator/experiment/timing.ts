@@ -1,7 +1,7 @@
 // When a fault comes. Most repairs wait for a periodic update, so their times depend on that moment above all.
 
 import type { Random } from '#rip/environment.ts';
-import { flapDecayTime } from '#rip/flap-damping.ts';
+import { flapDecayTime } from '#rip/fast/flap-damping.ts';
 import type { Network } from '#topology/model.ts';
 import { timersOf } from '#topology/settings.ts';
 

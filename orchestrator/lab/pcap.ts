@@ -1,5 +1,6 @@
 // The pcap file format, and Ethernet frames as far as RIP needs them.
 
+import { BFD_PORT, BFD_TTL, SOURCE_PORTS } from '#bfd/packet.ts';
 import { address, formatAddress, toAddress } from '#ip/address.ts';
 import type { Frame } from '#linux/packet-tap.ts';
 import { RIP_GROUP, RIP_PORT } from '#rip/packet.ts';
@@ -29,8 +30,14 @@ export function pcapRecord({ time, bytes }: Frame): Buffer {
   return Buffer.concat([header, bytes]);
 }
 
-/** The frame in which a real router would have sent a RIP packet. */
-export function frameOf(source: string, destination: string, isBroadcast: boolean, payload: Buffer): Buffer {
+/** The frame in which a real router would have sent a packet of RIP or BFD. */
+export function frameOf(
+  source: string,
+  destination: string,
+  isBroadcast: boolean,
+  port: number,
+  payload: Buffer,
+): Buffer {
   const [from, to] = [address(source), address(destination)];
   const macOf = (own: number): string => `0200${own.toString(16).padStart(8, '0')}`;
   const ethernet = Buffer.from(
@@ -38,12 +45,15 @@ export function frameOf(source: string, destination: string, isBroadcast: boolea
     'hex',
   );
 
-  const datagram = { source, destination, sourcePort: RIP_PORT, destinationPort: RIP_PORT, payload };
-  return Buffer.concat([ethernet, ipPacketOf(datagram)]);
+  const [sourcePort, ttl] = port === BFD_PORT ? [SOURCE_PORTS.first, BFD_TTL] : [RIP_PORT, 1];
+  return Buffer.concat([
+    ethernet,
+    ipPacketOf({ source, destination, sourcePort, destinationPort: port, payload }, ttl),
+  ]);
 }
 
-export function ipPacketOf({ source, destination, sourcePort, destinationPort, payload }: Datagram): Buffer {
-  const ip = Buffer.from([0x45, CS6, 0, 0, 0, 0, 0x40, 0, 1, UDP, ...Array<number>(10).fill(0)]);
+export function ipPacketOf({ source, destination, sourcePort, destinationPort, payload }: Datagram, ttl = 1): Buffer {
+  const ip = Buffer.from([0x45, CS6, 0, 0, 0, 0, 0x40, 0, ttl, UDP, ...Array<number>(10).fill(0)]);
   ip.writeUInt16BE(IP_BYTES + UDP_BYTES + payload.length, 2);
   ip.writeUInt32BE(address(source), 12);
   ip.writeUInt32BE(address(destination), 16);

@@ -1,7 +1,9 @@
 // The daemon's configuration file, as docs/daemon.md describes it.
 
-import { parseAddress, parseNetworkStatement, parsePrefix } from '#ip/address.ts';
+import { type BfdSettings, DEFAULT_BFD, INTERVAL_RANGE, MAX_MULTIPLIER } from '#bfd/settings.ts';
+import { DEFAULT_ROUTE, parseAddress, parseNetworkStatement, parsePrefix } from '#ip/address.ts';
 import { mostSpecificFirst, parsePrefixRange } from '#ip/prefix-range.ts';
+import { type KernelSettings, MAIN_TABLE } from '#linux/route-message.ts';
 import {
   AUTH_MODES,
   type AuthConfig,
@@ -34,7 +36,11 @@ export type LogLevel = (typeof LOG_LEVELS)[number];
 
 export interface DaemonConfig {
   rip: Config;
+  kernel: KernelSettings;
+  advertisesLinkLocal: boolean;
   control: string | undefined;
+  /** The file in which `profile: fast` remembers its neighbours. */
+  state: string | undefined;
   log: LogLevel;
   /** What logs and tables call the interfaces, by the kernel's names. */
   labels: ReadonlyMap<string, string>;
@@ -83,6 +89,18 @@ const auth: Reader<AuthConfig | false> = (value, path) => {
   return { mode, keys: [first, ...rest] };
 };
 
+const readBfdFields = fields({ interval: duration, multiplier: integer(1, MAX_MULTIPLIER) });
+
+const bfd: Reader<BfdSettings | false> = (value, path) => {
+  if (typeof value === 'boolean') return value && DEFAULT_BFD;
+  if (typeof value !== 'object') fail(path, 'must be true, false, or an object with an interval and a multiplier');
+  const settings = { ...DEFAULT_BFD, ...readBfdFields(value, path) };
+  const { min, max } = INTERVAL_RANGE;
+  if (settings.interval < min || settings.interval > max)
+    fail(`${path}.interval`, `must be from ${min}ms to ${max / 1000}s`);
+  return settings;
+};
+
 const perInterface = {
   version: oneOf(1, 2),
   send: oneOf(...SEND_MODES),
@@ -96,6 +114,7 @@ const perInterface = {
   filter: fields({ in: inFilter, out: fields(byPrefix) }),
   offset: fields({ in: offsets, out: offsets }),
   'demand-circuit': flag,
+  bfd,
 };
 const readInterface = fields({ ...perInterface, cost: metric });
 const readTimers = fields({
@@ -117,6 +136,9 @@ const readRip = fields({
   redistribute: list(either(source, fields({ from: source, metric, tag: integer(0, 0xffff) }))),
   'default-originate': flag,
 });
+/** Above what DHCP clients and NetworkManager give the machine's own default route. */
+const LAST_RESORT = 65_535;
+const kernelNumber = integer(1, 2 ** 32 - 1);
 const readFile = fields({
   interfaces: mapOf(interfaceName, readInterface),
   rip: readRip,
@@ -126,6 +148,9 @@ const readFile = fields({
     text('a label', (label) => /^[!-~][ -~]*$/.exec(label)?.[0]),
   ),
   'max-routes': integer(1, 10_000_000),
+  kernel: fields({ table: kernelNumber, metric: kernelNumber, 'default-metric': kernelNumber }),
+  'advertise-link-local': flag,
+  state: text('the path of a file', (path) => path || undefined),
   control: text('the path of a socket', (path) => path || undefined),
   log: oneOf(...LOG_LEVELS),
 });
@@ -135,7 +160,17 @@ type GivenRip = ReturnType<typeof readRip>;
 export function readConfig(json: unknown): DaemonConfig {
   const { interfaces, rip = {}, static: statics = [], control, log = 'routes', ...rest } = readFile(json, '');
   if (!interfaces) fail('interfaces', 'is missing; name those that run RIP, as in {"eth0": {}}');
+  const { table = MAIN_TABLE, metric: kernelMetric = DISTANCES.rip, ...kernel } = rest.kernel ?? {};
+  const hasFloatingDefault = statics.some(({ to, distance = 0 }) => to === DEFAULT_ROUTE && distance > DISTANCES.rip);
   return {
+    kernel: {
+      table,
+      metric: kernelMetric,
+      defaultMetric:
+        kernel['default-metric'] ?? (hasFloatingDefault ? kernelMetric : Math.max(kernelMetric, LAST_RESORT)),
+    },
+    advertisesLinkLocal: rest['advertise-link-local'] ?? false,
+    state: rest.state,
     control,
     log,
     labels: rest.labels ?? new Map(),
@@ -177,6 +212,7 @@ function resolveInterface(rip: GivenRip, own: ReturnType<typeof readInterface>, 
     filter: { in: resolveFilter(given.filter?.in), out: resolveFilter(given.filter?.out) },
     offset: { in: [], out: [], ...given.offset },
     demandCircuit: given['demand-circuit'] ?? false,
+    bfd: given.bfd || undefined,
   };
   checkMetric(config.cost, rip, `${path}.cost`);
   if (config.demandCircuit && config.send === 'both') fail(path, 'is a demand circuit, which sends only one version');
@@ -184,6 +220,7 @@ function resolveInterface(rip: GivenRip, own: ReturnType<typeof readInterface>, 
     fail(path, 'sends version 1, which cannot be authenticated');
   if (config.demandCircuit && (rip.updates ?? 'triggered') !== 'triggered')
     fail(path, 'is a demand circuit, which needs triggered updates');
+  if (config.bfd && rip.updates === 'manual') fail(path, 'has BFD, which cannot run with manual updates');
   return config;
 }
 

@@ -1,28 +1,48 @@
-// The engine on Linux: it feeds in datagrams, interface events and the time, and carries out the effects.
+// The protocols on Linux: it feeds in datagrams, interface events and the time, and carries out the effects.
 
+import { covers, prefix, type Prefix } from '#ip/address.ts';
+import { BfdSockets } from '#linux/bfd-sockets.ts';
 import { MAX_TIMEOUT, monotonicNow } from '#linux/clock.ts';
-import { INTERFACE_EVENTS, InterfaceWatcher } from '#linux/interfaces.ts';
+import { ignore } from '#linux/errors.ts';
+import { INTERFACE_EVENTS, InterfaceWatcher, type KernelInterface } from '#linux/interfaces.ts';
+import { LinkdownSetting } from '#linux/linkdown.ts';
 import { Netlink } from '#linux/netlink.ts';
 import { RipSockets } from '#linux/rip-sockets.ts';
+import { ROUTE_EVENTS } from '#linux/route-message.ts';
 import { RouteWriter } from '#linux/route-writer.ts';
-import { Engine } from '#rip/engine.ts';
-import type { Random } from '#rip/environment.ts';
-import type { Effect, Input } from '#rip/events.ts';
+import type { Environment, Random } from '#rip/environment.ts';
+import type { Effect } from '#rip/events.ts';
 import type { DaemonConfig } from './config-file.ts';
 import { hashes } from './hashes.ts';
 import type { Log } from './log.ts';
 import { inFull, ObservedEngine, type RouteReport, type RouterEvent, type RouterStatus } from './observed-engine.ts';
+import { Protocols, type RouterEffect, type RouterInput } from './protocols.ts';
+import { StateFile } from './saved-state.ts';
+
+type Send = Extract<Effect, { type: 'send' }>;
+
+/** RFC 3927: these addresses are never routed, whatever scope they were given. */
+const LINK_LOCAL = prefix('169.254.0.0/16');
 
 export class Daemon {
   readonly observers = new Set<(event: RouterEvent) => void>();
   private readonly router: ObservedEngine;
-  private readonly netlink = new Netlink(INTERFACE_EVENTS);
+  private readonly netlink = new Netlink(INTERFACE_EVENTS | ROUTE_EVENTS);
   private readonly interfaces = new InterfaceWatcher(this.netlink);
+  private readonly linkdown = new LinkdownSetting(this.netlink);
   private readonly kernel: RouteWriter;
   private readonly sockets: RipSockets;
+  private readonly bfdSockets: BfdSockets;
+  private readonly stateFile: StateFile | undefined;
+  /** What the engine was last told of the interfaces, as text. */
+  private reported = '';
+  private withoutCarrier = new Map<Prefix, KernelInterface>();
+  /** The packets that wait for the kernel, in batches. */
+  private readonly held: Send[][] = [];
   private timer: NodeJS.Timeout | undefined;
   private immediate: NodeJS.Immediate | undefined;
-  private state: 'ready' | 'running' | 'stopped' = 'ready';
+  private state: 'ready' | 'running' | 'stopping' = 'ready';
+  private onStopped = ignore;
 
   constructor(
     private config: DaemonConfig,
@@ -30,20 +50,22 @@ export class Daemon {
     private readonly log: Log,
   ) {
     const warn = (message: string): void => log.warn(message);
-    this.kernel = new RouteWriter(this.netlink, warn);
+    this.kernel = new RouteWriter(this.netlink, config.kernel, warn);
     this.sockets = new RipSockets((datagram) => this.handle({ type: 'datagram', ...datagram }), warn);
-    const engine = new Engine(config.rip, {
+    this.bfdSockets = new BfdSockets((datagram) => this.handle({ type: 'bfd-datagram', ...datagram }), warn);
+    this.stateFile = config.state === undefined ? undefined : new StateFile(config.state, warn);
+    const environment: Environment = {
       random,
       hashes,
       // Start time plus the monotonic clock, so that a step of the wall clock cannot make it go backwards.
       unixTime: () => Math.floor((performance.timeOrigin + performance.now()) / 1000),
-      isCongested: ({ address }) => this.sockets.isCongested(address),
-    });
-    this.router = new ObservedEngine(engine, {
+      isCongested: (link) => this.sockets.isCongested(link),
+    };
+    this.router = new ObservedEngine(new Protocols(config.rip, environment, this.stateFile?.load()), {
       wants: (kind) => this.observers.size > 0 || log.wants(kind),
       onEvent: (brief) => {
         const event = inFull(brief);
-        log.event(event, engine.infinity);
+        log.event(event, this.router.engine.infinity);
         for (const observe of this.observers) observe(event);
       },
     });
@@ -53,7 +75,7 @@ export class Daemon {
   /** Does all the slow start-up work, but sends no packets. `onFailure` is called if the daemon cannot continue. */
   async prepare(onFailure: (reason: string) => void): Promise<void> {
     await RipSockets.checkPort();
-    await this.interfaces.start({ onChange: () => this.syncInterfaces(), onMissedEvents: () => this.reinstall() });
+    await this.interfaces.start(() => this.syncInterfaces());
     await this.kernel.clear();
     void this.netlink.exited.then(onFailure);
     this.syncInterfaces();
@@ -69,9 +91,11 @@ export class Daemon {
   }
 
   configure(config: DaemonConfig): void {
+    if (this.state === 'stopping') return;
     this.config = config;
     this.log.level = config.log;
     this.router.setLabels(config.labels);
+    this.kernel.configure(config.kernel);
     // Sockets are opened first, because an interface that is new to RIP sends to its neighbours at once.
     this.syncInterfaces();
     this.handle({ type: 'configure', config: config.rip });
@@ -88,61 +112,102 @@ export class Daemon {
   }
 
   status(): RouterStatus {
-    return this.router.status();
+    return this.router.status(monotonicNow());
   }
 
-  async stop(): Promise<void> {
+  /** Removes its routes, and says farewell at the usual pace, unless `hurry` resolves first. */
+  async stop(hurry: Promise<unknown>): Promise<void> {
+    const wasRunning = this.state === 'running';
+    const farewell = new Promise<void>((resolve) => (this.onStopped = resolve));
     this.handle({ type: 'shutdown' });
-    this.state = 'stopped';
+    this.state = 'stopping';
+    if (wasRunning) await Promise.race([farewell, hurry]);
+    this.linkdown.restore();
+    await this.kernel.close();
     clearTimeout(this.timer);
-    await Promise.all([this.sockets.close(), this.kernel.close()]);
-    await this.netlink.close();
+    await Promise.all([this.sockets.close(), this.bfdSockets.close(), this.netlink.close()]);
   }
 
   private syncInterfaces(): void {
-    if (this.state === 'stopped') return;
+    if (this.state === 'stopping') return;
+    const { rip, advertisesLinkLocal } = this.config;
     const all = this.interfaces.list();
-    this.sockets.serve(all.filter(({ name, loopback }) => !loopback && this.config.rip.interfaces.has(name)));
-    this.handle({ type: 'interfaces', interfaces: all.filter(({ running }) => running) });
+    const served = all.flatMap((link) => {
+      const own = link.loopback ? undefined : rip.interfaces.get(link.name);
+      return own
+        ? { ...link, neighbours: own.neighbours, sendsToAll: !own.passive, hasBfd: own.bfd !== undefined }
+        : [];
+    });
+    this.sockets.serve(served);
+    this.bfdSockets.serve(served.filter(({ hasBfd }) => hasBfd));
+    for (const link of served) this.linkdown.enable(link);
+    this.withoutCarrier = new Map(all.filter(({ running }) => !running).map((link) => [link.subnet, link]));
+
+    const interfaces = all
+      .filter(({ running }) => running)
+      .map((link) => (!advertisesLinkLocal && covers(LINK_LOCAL, link.subnet) ? { ...link, linkScope: true } : link));
+    const input = { type: 'interfaces', interfaces, addresses: this.interfaces.addresses() } as const;
+    // Most events are about devices that have no address, such as those of containers.
+    if (this.state !== 'running' || JSON.stringify(input) === this.reported) return;
+    this.reported = JSON.stringify(input);
+    this.handle(input);
   }
 
-  private reinstall(): void {
-    for (const { prefix, installed } of this.router.engine.routes.all()) {
-      if (installed) this.kernel.install(prefix, installed);
+  private handle(input: RouterInput): void {
+    if (this.state !== 'running' && input.type !== (this.state === 'ready' ? 'configure' : 'timer')) return;
+    const sends: Send[] = [];
+    for (const effect of this.router.handle(input, monotonicNow())) {
+      if (effect.type === 'send') sends.push(effect);
+      else this.perform(effect);
     }
+    if (sends.length > 0) this.sendAfterKernel(sends);
+    if (this.router.engine.hasStopped) this.onStopped();
   }
 
-  private handle(input: Input): void {
-    if (this.state === 'stopped' || (this.state === 'ready' && input.type !== 'configure')) return;
-    for (const effect of this.router.handle(input, monotonicNow())) this.perform(effect);
+  /** A neighbour acts on what we say at once, so the kernel must already forward that way. */
+  private sendAfterKernel(sends: Send[]): void {
+    const transmit = (batch: readonly Send[] = []): void => {
+      for (const { from, to, port, payload } of batch) this.sockets.send(from, to, port, payload);
+    };
+    if (!this.kernel.isBehind && this.held.length === 0) return transmit(sends);
+    this.held.push(sends);
+    void this.kernel
+      .settled()
+      .catch(ignore)
+      .then(() => transmit(this.held.shift()));
   }
 
-  /** An overdue wake-up runs as soon as the waiting datagrams are read. setTimeout would add a millisecond. */
+  /** A wake-up runs once the waiting datagrams are read. For one that is overdue, setTimeout would add a millisecond. */
   private wakeIn(delay: number): void {
-    const wake = (): void => this.handle({ type: 'timer' });
+    const wakeNext = (): void => void (this.immediate = setImmediate(() => this.handle({ type: 'timer' })));
     clearTimeout(this.timer);
     clearImmediate(this.immediate);
-    if (delay > 0) this.timer = setTimeout(wake, Math.min(Math.ceil(delay), MAX_TIMEOUT));
-    else this.immediate = setImmediate(wake);
+    if (delay > 0) this.timer = setTimeout(wakeNext, Math.min(Math.ceil(delay), MAX_TIMEOUT));
+    else wakeNext();
   }
 
-  private perform(effect: Effect): void {
+  private perform(effect: RouterEffect): void {
     switch (effect.type) {
-      case 'send':
-        this.sockets.send(effect.from.address, effect.to, effect.port, effect.payload);
-        break;
-      case 'install':
+      case 'install': {
+        // This device is outside RIP, so its setting is changed only now that its dead route is in the way.
+        const dead = this.withoutCarrier.get(effect.prefix);
+        if (dead) this.linkdown.enable(dead);
         this.kernel.install(effect.prefix, effect.nextHops);
         break;
+      }
       case 'remove':
         this.kernel.remove(effect.prefix);
+        break;
+      case 'bfd-send':
+        this.bfdSockets.send(effect.on, effect.neighbour, effect.payload);
+        break;
+      case 'save':
+        this.stateFile?.save(effect.state);
         break;
       case 'wake':
         this.wakeIn(effect.at - monotonicNow());
         break;
-      case 'changed':
-      case 'dropped':
-        break;
+      default:
     }
   }
 }

@@ -1,5 +1,6 @@
 // Formats a router's events as log lines, in the style of Cisco's `debug ip rip`.
 
+import type { DownReason } from '#bfd/engine.ts';
 import { formatAddress, maskLength } from '#ip/address.ts';
 import type { DropReason, SendReason } from '#rip/events.ts';
 import type { Entry } from '#rip/entries.ts';
@@ -26,6 +27,12 @@ export const SEND_REASONS: Record<SendReason, string> = {
   retransmission: ', again',
   acknowledgement: '',
   shutdown: ', shutting down',
+  hello: ', to greet it',
+  welcome: ', to welcome it',
+  ready: ', ready for its table',
+  query: ', as a query',
+  reply: ', in reply to a query',
+  goodbye: ', to say goodbye',
 };
 
 export const DROP_REASONS: Record<DropReason, string> = {
@@ -46,6 +53,7 @@ export const DROP_REASONS: Record<DropReason, string> = {
   'unknown-key': 'we have no key with its id',
   'wrong-secret': 'its password or digest is wrong',
   replayed: 'its sequence number is old',
+  'bfd-down': 'the BFD session with its sender is down',
   'too-many-requests': 'too many answers are waiting',
   'own-network': 'it is a classful network of which we have a subnet',
   'table-full': 'the table is full',
@@ -69,9 +77,22 @@ export function logLines(event: RouterEvent, infinity = INFINITY): string[] {
     }
     case 'route':
       return [`RT: ${event.prefix} ${event.route ? logRoute(event.route) : 'deleted'}`];
+    case 'bfd':
+      return [`BFD: the session with ${event.neighbour} on ${event.interface} ${logSession(event)}`];
     case 'interface':
       return [`IF: ${event.interface} (${event.address}) is ${event.up ? 'up' : 'down'}`];
   }
+}
+
+const DOWN_REASONS: Record<DownReason, string> = {
+  timeout: 'its packets have stopped',
+  'neighbour-down': 'the neighbour says so',
+  'neighbour-disabled': 'the neighbour has turned BFD off',
+};
+
+export function logSession({ state, reason }: Extract<RouterEvent, { type: 'bfd' }>): string {
+  if (state === 'down') return `is down${reason ? `: ${DOWN_REASONS[reason]}` : ''}`;
+  return { started: 'has started', up: 'is up', ended: 'has ended' }[state];
 }
 
 export function logRoute(route: RouteReport): string {

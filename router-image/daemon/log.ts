@@ -20,7 +20,7 @@ export class Log {
 
   event(event: RouterEvent, infinity: number): void {
     const { type } = event;
-    const kind = type === 'route' || type === 'interface' ? 'routes' : 'messages';
+    const kind = type === 'route' || type === 'interface' || type === 'bfd' ? 'routes' : 'messages';
     if (type === 'dropped' ? this.withinRateLimit() : this.wants(kind)) this.info(logLines(event, infinity).join('\n'));
   }
 

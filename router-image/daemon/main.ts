@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
+import { monotonicNow } from '#linux/clock.ts';
 import { codeOf, ignore, messageOf } from '#linux/errors.ts';
 import { dial } from '#linux/unix-socket.ts';
 import { type DaemonConfig, readConfig } from './config-file.ts';
@@ -11,6 +12,7 @@ import { Daemon } from './daemon.ts';
 import { ConfigError, parseJson } from './json-reader.ts';
 import { Log } from './log.ts';
 import { logRoute } from './log-lines.ts';
+import type { RouterStatus } from './observed-engine.ts';
 import { randomSeed, seededRandom } from './random.ts';
 import { RpcClient } from './rpc.ts';
 
@@ -66,7 +68,10 @@ function runSmall(): void {
 
 function loadConfig(path: string): DaemonConfig {
   try {
-    return readConfig(parseJson(new TextDecoder().decode(readFileSync(path))));
+    const config = readConfig(parseJson(new TextDecoder().decode(readFileSync(path))));
+    // systemd sets it for a unit that has StateDirectory.
+    const folder = process.env.STATE_DIRECTORY?.split(':')[0];
+    return { ...config, state: config.state ?? (folder && `${folder}/state.json`) };
   } catch (error) {
     throw new ConfigError(`${path}: ${messageOf(error)}`);
   }
@@ -83,10 +88,20 @@ async function query(path: string, wantsStatus: boolean): Promise<void> {
   });
   const client = new RpcClient<ControlApi, never>(wire);
   const lines = wantsStatus
-    ? [JSON.stringify(await client.call('status'), null, 2)]
+    ? [JSON.stringify(onWallClock(await client.call('status')), null, 2)]
     : (await client.call('table')).map((route) => `${route.prefix} ${logRoute(route)}`);
   client.close();
   process.stdout.write(lines.map((line) => `${line}\n`).join(''));
+}
+
+/** The daemon's times are on the monotonic clock, which starts at boot. */
+function onWallClock(status: RouterStatus): object {
+  const neighbours = status.neighbours.map((each) => {
+    if (each.lastUpdate === undefined) return each;
+    const age = monotonicNow() - each.lastUpdate;
+    return { ...each, lastUpdate: Math.round(Date.now() - age), secondsSinceUpdate: Math.round(age / 100) / 10 };
+  });
+  return { ...status, neighbours };
 }
 
 async function run(path: string, config: DaemonConfig, seed: number, paused: boolean): Promise<never> {
@@ -98,7 +113,9 @@ async function run(path: string, config: DaemonConfig, seed: number, paused: boo
   // Routing continues even if the log's reader has gone.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', ignore);
 
-  await daemon.prepare(end);
+  // Without a listener, a SIGHUP would end it.
+  process.on('SIGHUP', ignore);
+  await daemon.prepare((reason) => end(reason));
   const reload = (): void => daemon.configure(loadConfig(path));
   process.on('SIGHUP', () => {
     try {
@@ -113,7 +130,8 @@ async function run(path: string, config: DaemonConfig, seed: number, paused: boo
   else daemon.start();
 
   const failure = await ended;
-  await daemon.stop();
+  // A large table's farewell takes seconds. Another signal cuts it short.
+  await daemon.stop(new Promise((resolve) => (end = resolve)));
   control?.close();
   await nextTurn();
   if (failure !== undefined) throw new Error(failure);

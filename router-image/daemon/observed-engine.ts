@@ -1,12 +1,15 @@
 // Wraps the engine and reports its activity as plain JSON events, for logs, labs and run records.
 
+import type { DownReason, Phase } from '#bfd/engine.ts';
+import type { State } from '#bfd/packet.ts';
 import { type Address, formatAddress, formatPrefix } from '#ip/address.ts';
 import type { InterfaceCounters, Neighbour } from '#rip/counters.ts';
 import type { Engine } from '#rip/engine.ts';
-import type { DropReason, Effect, Input, SendReason } from '#rip/events.ts';
+import type { DropReason, SendReason } from '#rip/events.ts';
 import type { Interface } from '#rip/interface.ts';
 import { hidePasswords, INFINITY } from '#rip/packet.ts';
 import { isUsable, type NextHop, type Route, type RouteSource, sourceOf } from '#rip/route.ts';
+import type { Protocols, RouterEffect, RouterInput } from './protocols.ts';
 
 export interface RouteReport extends RouteState {
   prefix: string;
@@ -49,6 +52,7 @@ export type RouterEvent<Route = RouteReport> = { time: number } & (
   | ({ type: 'received'; port: number } & Message)
   | { type: 'dropped'; interface: string; source: string; reason: DropReason; entry?: number }
   | { type: 'interface'; interface: string; address: string; up: boolean }
+  | { type: 'bfd'; interface: string; neighbour: string; state: Phase; reason?: DownReason }
 );
 
 /** The event as logs, records and the control socket have it. */
@@ -66,6 +70,8 @@ export interface RouterStatus {
   drops: Partial<Record<DropReason, number>>;
   interfaces: ({ name: string; address: string } & InterfaceCounters)[];
   neighbours: ({ address: string } & Neighbour)[];
+  /** Left out where there is none. `detectionMs` is 0 while the neighbour is not heard. */
+  bfd?: { address: string; interface: string; state: State; intervalMs: number; detectionMs: number }[];
 }
 
 export interface Observer {
@@ -78,15 +84,18 @@ export interface Observer {
 const DROP_EVENTS_PER_SECOND = 100;
 
 export class ObservedEngine {
+  readonly engine: Engine;
   private labels: ReadonlyMap<string, string> = new Map();
   /** Those of learned routes, by their paths and then by their metric. */
   private states = new WeakMap<readonly NextHop[], (RouteState | undefined)[]>();
   private drops = { reported: 0, until: -Infinity };
 
   constructor(
-    readonly engine: Engine,
+    readonly protocols: Protocols,
     private readonly observer: Observer,
-  ) {}
+  ) {
+    this.engine = protocols.rip;
+  }
 
   /** Sets what reports call the interfaces, by the kernel's names. */
   setLabels(labels: ReadonlyMap<string, string>): void {
@@ -94,14 +103,14 @@ export class ObservedEngine {
     this.states = new WeakMap();
   }
 
-  handle(input: Input, time: number): Effect[] {
+  handle(input: RouterInput, time: number): RouterEffect[] {
     const before = this.engine.interfaces;
-    const effects = this.engine.handle(input, time);
+    const effects = this.protocols.handle(input, time);
     if (input.type === 'interfaces') {
       this.observeInterfaces(before, this.engine.interfaces, false, time);
       this.observeInterfaces(this.engine.interfaces, before, true, time);
     } else if (input.type === 'datagram' && this.observer.wants('messages')) {
-      const on = before.find(({ address }) => address === input.local);
+      const on = before.find(({ index, address }) => index === input.index && address === input.local);
       const { source, sourcePort: port, payload } = input;
       const isSuppressed =
         !this.mayReportDrop(time) &&
@@ -130,22 +139,34 @@ export class ObservedEngine {
     return [...stalest.values()].map(({ route }) => this.report(route));
   }
 
-  status(): RouterStatus {
+  status(now: number): RouterStatus {
+    const { watches } = this.protocols.bfd;
     const { counters, routes, interfaces } = this.engine;
     return {
       routes: routes.size,
       routeChanges: counters.routeChanges,
       queries: counters.queries,
-      pending: this.engine.hasPendingChanges,
+      pending: this.protocols.hasPendingChanges(now),
       drops: Object.fromEntries(counters.drops),
       interfaces: interfaces
         .filter(({ loopback }) => !loopback)
         .map((each) => ({ name: this.labelOf(each.name), address: formatAddress(each.address), ...counters.of(each) })),
-      neighbours: [...counters.neighbours].map(([address, neighbour]) => ({
-        address: formatAddress(address),
-        ...neighbour,
-        interface: this.labelOf(neighbour.interface),
-      })),
+      neighbours: [...counters.neighbours.values()]
+        .flatMap((each) => [...each])
+        .map(([address, neighbour]) => ({
+          address: formatAddress(address),
+          ...neighbour,
+          interface: this.labelOf(neighbour.interface),
+        })),
+      ...(watches.length > 0 && {
+        bfd: watches.map(({ on, neighbour, session }) => ({
+          address: formatAddress(neighbour),
+          interface: this.labelOf(on.name),
+          state: session.state,
+          intervalMs: session.transmitInterval,
+          detectionMs: session.detectionTime,
+        })),
+      }),
     };
   }
 
@@ -167,7 +188,7 @@ export class ObservedEngine {
     }
   }
 
-  private observeEffect(effect: Effect, time: number): void {
+  private observeEffect(effect: RouterEffect, time: number): void {
     if (effect.type === 'changed' && this.observer.wants('routes')) {
       const route = effect.route ? this.sharedState(effect.route) : null;
       this.observer.onEvent({ type: 'route', time, prefix: formatPrefix(effect.prefix), route });
@@ -181,6 +202,16 @@ export class ObservedEngine {
         destination,
         port,
         reason,
+      });
+    } else if (effect.type === 'bfd-changed') {
+      const { on, neighbour, state, reason } = effect;
+      this.observer.onEvent({
+        type: 'bfd',
+        time,
+        interface: this.labelOf(on.name),
+        neighbour: formatAddress(neighbour),
+        state,
+        ...(reason && { reason }),
       });
     } else if (effect.type === 'dropped' && this.mayReportDrop(time)) {
       this.drops.reported++;

@@ -2,7 +2,7 @@
 
 export const LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 export const HEADER_BYTES = 16;
-export const FLAGS = { request: 0x1, replace: 0x100, create: 0x400, dump: 0x300 };
+export const FLAGS = { request: 0x1, replace: 0x100, exclusive: 0x200, create: 0x400, append: 0x800, dump: 0x300 };
 export const AF_INET = 2;
 
 const ERROR = 2;
@@ -13,6 +13,13 @@ const aligned = (length: number): number => (length + 3) & ~3;
 const read16 = (bytes: Buffer, at: number): number => (LITTLE_ENDIAN ? bytes.readUInt16LE(at) : bytes.readUInt16BE(at));
 export const read32 = (bytes: Buffer, at: number): number =>
   LITTLE_ENDIAN ? bytes.readInt32LE(at) : bytes.readInt32BE(at);
+
+export const native16 = (...numbers: number[]): Buffer => Buffer.from(Uint16Array.from(numbers).buffer);
+export const native32 = (...numbers: number[]): Buffer => Buffer.from(Uint32Array.from(numbers).buffer);
+
+/** The value's length must be a multiple of four. */
+export const attribute = (type: number, value: Buffer): Buffer =>
+  Buffer.concat([native16(ATTRIBUTE_HEADER_BYTES + value.length, type), value]);
 
 export interface Message {
   type: number;

@@ -4,7 +4,7 @@
 
 my ($groups) = @ARGV;
 my ($AF_NETLINK, $SOCK_RAW, $SOL_SOCKET, $SO_RCVBUF, $SOL_NETLINK, $EXT_ACK, $STRICT_CHECK) = (16, 3, 1, 8, 270, 11, 12);
-my ($MSG_DONTWAIT, $ENOBUFS, $QUEUE_BYTES) = (0x40, 105, 1 << 26);
+my ($SO_ATTACH_FILTER, $MSG_DONTWAIT, $ENOBUFS, $QUEUE_BYTES) = (26, 0x40, 105, 1 << 26);
 my ($ASK, $REFUSALS, $ANSWER, $EVENTS, $OVERFLOW) = (1 .. 5);
 
 # It must outlive a signal to the daemon's process group, to remove the routes. It ends when its input does.
@@ -27,7 +27,17 @@ sub drain {
   return $all;
 }
 
-my ($requests, $events, $input) = (open_socket(0), open_socket($groups), "");
+my ($requests, $input) = (open_socket(0), "");
+
+# An event names the socket that caused it. This filter, in classic BPF, drops those that name ours.
+sub open_events {
+  my ($socket, $own) = (open_socket($groups), unpack("x4 N", getsockname($requests)));
+  my $filter = pack("(S C C L)4", 0x20, 0, 0, 12, 0x15, 0, 1, $own, 6, 0, 0, 0, 6, 0, 0, 0xffffffff);
+  setsockopt($socket, $SOL_SOCKET, $SO_ATTACH_FILTER, pack("S x![P] P", 4, $filter)) or die "$!\n";
+  return $socket;
+}
+
+my $events = open_events();
 binmode STDIN;
 binmode STDOUT;
 $| = 1;
@@ -39,7 +49,7 @@ while (1) {
     my $messages = drain($events);
     my $overflowed = $! == $ENOBUFS;
     # After an overflow the socket still holds stale events. Only a new one is sure to agree with a new dump.
-    $events = open_socket($groups) if $overflowed;
+    $events = open_events() if $overflowed;
     reply($overflowed ? $OVERFLOW : $EVENTS, $messages);
   }
   next unless vec($ready, 0, 1);

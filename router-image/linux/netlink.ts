@@ -17,20 +17,20 @@ export interface NetlinkListener {
   onEvents(events: Message[]): void;
   /** The kernel dropped events, so any state built from them must be read again. */
   onOverflow(): void;
-  onRefusals(refusals: Message[]): void;
+  onRefusals?(refusals: Message[]): void;
 }
 
 export class Netlink {
   /** Resolves with the reason. */
   readonly exited: Promise<string>;
-  readonly listener: NetlinkListener = { onEvents: ignore, onOverflow: ignore, onRefusals: ignore };
+  readonly listeners: NetlinkListener[] = [];
   private readonly relay: ChildProcessWithoutNullStreams;
   private readonly askers: { use: (answer: Message[]) => void; fail: (error: Error) => void }[] = [];
   private failure: Error | undefined;
   private unread: Buffer[] = [];
   private bytesLacking = FRAME_HEADER_BYTES;
 
-  /** `groups` is the kernel's mask of the events to listen to. */
+  /** `groups` is the kernel's mask of the events to listen to. Those of our own changes are left out. */
   constructor(groups = 0) {
     this.relay = spawn('perl', ['-e', RELAY, String(groups)], { env: { PATH: process.env.PATH } });
     let reason = '';
@@ -81,8 +81,11 @@ export class Netlink {
 
   private dispatch(kind: number, messages: Message[]): void {
     if (kind === FRAME.answer) this.askers.shift()?.use(messages);
-    else if (kind === FRAME.refusals) this.listener.onRefusals(messages);
-    else if (kind === FRAME.events) this.listener.onEvents(messages);
-    else this.listener.onOverflow();
+    else
+      for (const listener of this.listeners) {
+        if (kind === FRAME.refusals) listener.onRefusals?.(messages);
+        else if (kind === FRAME.events) listener.onEvents(messages);
+        else listener.onOverflow();
+      }
   }
 }

@@ -1,49 +1,52 @@
-// One UDP socket is bound to each device. So the socket identifies the incoming interface, a neighbour's unicast and
-// multicast packets are read in the order sent, and igmp_max_memberships is not a limit.
+// RIP's sockets. One receives for each device, so a neighbour's unicast and multicast packets are read in the order sent,
+// and igmp_max_memberships is not a limit. It also sends for the device's first subnet.
+//
+// Each further subnet sends by a socket of its own, and so does each unicast neighbour: packets for one that is dead wait
+// for ARP, and would fill a buffer that they shared.
 
-import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
-import { readFileSync } from 'node:fs';
-import { type Address, address, contains, formatAddress } from '#ip/address.ts';
+import { createSocket, type RemoteInfo } from 'node:dgram';
+import { type Address, address, contains, isHostIn, UNSPECIFIED } from '#ip/address.ts';
 import type { Datagram } from '#rip/events.ts';
+import type { Interface } from '#rip/interface.ts';
 import { RIP_GROUP, RIP_PORT } from '#rip/packet.ts';
-import { messageOf } from './errors.ts';
-import type { KernelInterface } from './interfaces.ts';
-import { descriptorOpenedBy, setSocketOptions, type SocketOptions } from './socket-options.ts';
+import { DeviceSockets, lookup, type SocketPlan } from './device-sockets.ts';
+import { OPTION, udpPortsInUse } from './socket-options.ts';
 
-interface Device {
-  socket: Socket;
-  /** One for each of the device's subnets. */
-  links: KernelInterface[];
-  /** The address last passed to `setMulticastInterface`. */
-  multicastSource?: Address;
+export interface ServedLink extends Interface {
+  neighbours: readonly Address[];
+  /** False if its updates go only to its neighbours. */
+  sendsToAll: boolean;
 }
 
-/** Room for a large table that comes in one burst. The kernel lowers it to net.core.rmem_max. */
-const RECEIVE_BUFFER = 8 * 2 ** 20;
-/** Smaller than a link's queue, so that a slow link causes back-pressure and not packet loss. */
-const SEND_BUFFER = 2 ** 15;
 /**
- * The limit on packets queued for a socket. Updates are paced, so only a flood of requests on a slow link reaches it.
+ * The most packets that may wait for a socket. Updates are paced, so only a flood of requests on a slow link reaches the
+ * first. A neighbour that is as far behind as the second is dead, and would only get old news when it returns.
  */
-const MAX_QUEUED = 20_000;
-const CLOSE_TIMEOUT = 3000;
+const MAX_BACKLOG = { shared: 20_000, neighbour: 64 };
+
+interface Senders {
+  shared: string;
+  byNeighbour: Map<Address, string>;
+  /** Those that carry its updates. */
+  updating: string[];
+}
+
+const idOf = ({ index, address: own }: Interface): string => `${index} ${own}`;
 
 export class RipSockets {
-  private readonly devices = new Map<number, Device>();
-  private byAddress = new Map<Address, Device | undefined>();
-  private sending = 0;
-  private onIdle: (() => void) | undefined;
+  private readonly sockets: DeviceSockets;
+  private senders = new Map<string, Senders>();
 
   constructor(
     private readonly deliver: (datagram: Datagram) => void,
-    private readonly warn: (message: string) => void,
-  ) {}
+    warn: (message: string) => void,
+  ) {
+    this.sockets = new DeviceSockets(warn);
+  }
 
   /** Our sockets share the port, so binding them would not reveal another daemon or missing privileges. */
   static async checkPort(): Promise<void> {
-    if (/^ *\d+: \w+:0208 /m.test(readFileSync('/proc/self/net/udp', 'utf8'))) {
-      throw new Error('UDP port 520 is in use; stop the other RIP daemon');
-    }
+    if (udpPortsInUse().has(RIP_PORT)) throw new Error('UDP port 520 is in use; stop the other RIP daemon');
     const probe = createSocket({ type: 'udp4', lookup });
     await new Promise<void>((resolve, reject) => {
       probe.once('error', (error) => reject(new Error(`cannot open UDP port 520 (${error.message}); run as root`)));
@@ -52,89 +55,57 @@ export class RipSockets {
   }
 
   /** Keeps sockets open on exactly these interfaces, running or not, so that they are ready when a link returns. */
-  serve(links: readonly KernelInterface[]): void {
-    for (const [index, device] of this.devices) {
-      device.links = links.filter((link) => link.index === index);
-      if (device.links.length > 0) continue;
-      this.devices.delete(index);
-      device.socket.close();
-    }
-    const opened = links.flatMap((link) => (this.devices.has(link.index) ? [] : this.open(link, links)));
-    if (opened.length > 0) setSocketOptions(opened);
-    this.byAddress = new Map(links.map((link) => [link.address, this.devices.get(link.index)]));
-  }
-
-  send(from: Address, to: Address, port: number, payload: Buffer): void {
-    const device = this.byAddress.get(from);
-    if (!device || device.socket.getSendQueueCount() > MAX_QUEUED) return;
-    const warnOfError = (error: unknown): void =>
-      this.warn(`cannot send from ${formatAddress(from)}: ${messageOf(error)}`);
-    try {
-      if (device.multicastSource !== from) device.socket.setMulticastInterface(formatAddress(from));
-      device.multicastSource = from;
-    } catch (error) {
-      warnOfError(error);
-      return;
-    }
-    this.sending++;
-    device.socket.send(payload, port, formatAddress(to), (error) => {
-      if (error) warnOfError(error);
-      if (--this.sending === 0) this.onIdle?.();
-    });
-  }
-
-  isCongested(local: Address): boolean {
-    return (this.byAddress.get(local)?.socket.getSendQueueCount() ?? 0) > 0;
-  }
-
-  /** Waits for the queued packets to be sent, then closes the sockets. */
-  async close(): Promise<void> {
-    if (this.sending > 0) {
-      await new Promise<void>((resolve) => {
-        this.onIdle = resolve;
-        setTimeout(resolve, CLOSE_TIMEOUT).unref();
+  serve(links: readonly ServedLink[]): void {
+    const plans = new Map<string, SocketPlan>();
+    this.senders = new Map();
+    for (const link of links) {
+      const siblings = links.filter(({ index }) => index === link.index);
+      const options = [OPTION.multicastFrom(link.index, link.address)];
+      // Bound to the group, it sends from port 520, but is never given a unicast packet.
+      const sender: SocketPlan = { device: link, bind: { address: RIP_GROUP, port: RIP_PORT }, ttl: 1, options };
+      const receiver: SocketPlan = {
+        ...sender,
+        bind: { address: UNSPECIFIED, port: RIP_PORT },
+        options: [...options, OPTION.join(link.index, RIP_GROUP)],
+        onMessage: (payload, from) => this.receive(siblings, payload, from),
+      };
+      const shared = link === siblings[0] ? String(link.index) : idOf(link);
+      const neighbours = link.neighbours.filter((each) => isHostIn(link.subnet, each) && each !== link.address);
+      const byNeighbour = new Map(neighbours.map((each) => [each, `${idOf(link)} ${each}`]));
+      plans.set(shared, link === siblings[0] ? receiver : sender);
+      for (const key of byNeighbour.values()) plans.set(key, sender);
+      this.senders.set(idOf(link), {
+        shared,
+        byNeighbour,
+        updating: link.sendsToAll || neighbours.length === 0 ? [shared] : [...byNeighbour.values()],
       });
     }
-    this.serve([]);
+    this.sockets.serve(plans);
   }
 
-  private open({ index, name, address: own }: KernelInterface, all: readonly KernelInterface[]): SocketOptions[] {
-    const socket = createSocket({
-      type: 'udp4',
-      reuseAddr: true,
-      recvBufferSize: RECEIVE_BUFFER,
-      sendBufferSize: SEND_BUFFER,
-      lookup,
-    });
-    socket.on('error', (error) => this.warn(`${name}: ${error.message}`));
-    try {
-      const descriptor = descriptorOpenedBy(() => socket.bind(RIP_PORT, '0.0.0.0'));
-      socket.setMulticastLoopback(false);
-      socket.setMulticastTTL(1);
-      socket.setTTL(1);
-      socket.setBroadcast(true);
-      socket.addMembership(formatAddress(RIP_GROUP), formatAddress(own));
-      const device = { socket, links: all.filter((link) => link.index === index) };
-      this.devices.set(index, device);
-      socket.on('message', (payload, sender) => this.receive(device, payload, sender));
-      return [{ descriptor, device: name }];
-    } catch (error) {
-      // The address was removed while the socket was being opened. The kernel's event for that will follow.
-      this.warn(`cannot open ${name}: ${messageOf(error)}`);
-      socket.close();
-      return [];
-    }
+  send(from: Interface, to: Address, port: number, payload: Buffer): void {
+    const senders = this.senders.get(idOf(from));
+    if (!senders) return;
+    const own = senders.byNeighbour.get(to);
+    const [key, limit] = own === undefined ? [senders.shared, MAX_BACKLOG.shared] : [own, MAX_BACKLOG.neighbour];
+    if ((this.sockets.backlogOf(key) ?? 0) < limit) this.sockets.send(key, to, port, payload);
   }
 
-  private receive({ links }: Device, payload: Buffer, sender: RemoteInfo): void {
+  /** One neighbour that keeps up shows that the link has room. */
+  isCongested(link: Interface): boolean {
+    return this.senders.get(idOf(link))?.updating.every((key) => this.sockets.backlogOf(key)) ?? false;
+  }
+
+  close(): Promise<void> {
+    return this.sockets.close();
+  }
+
+  private receive(links: readonly Interface[], payload: Buffer, sender: RemoteInfo): void {
     const source = address(sender.address);
     const link = links.find(({ subnet }) => contains(subnet, source)) ?? links[0];
     // The kernel loops our own broadcasts back.
     const isEcho = source === link?.address && sender.port === RIP_PORT;
-    if (link && !isEcho) this.deliver({ local: link.address, source, sourcePort: sender.port, payload });
+    if (link && !isEcho)
+      this.deliver({ index: link.index, local: link.address, source, sourcePort: sender.port, payload });
   }
 }
-
-/** Replaces the DNS lookup, which IP addresses do not need, so that binding and sending happen at once. */
-const lookup = (host: string, _options: unknown, done: (error: null, address: string, family: number) => void): void =>
-  done(null, host, 4);

@@ -1,12 +1,16 @@
-# Marks the packets of inherited sockets as CS6, and binds each socket to a device.
-# The arguments are the devices of descriptors 3, 4, and so on.
+# Sets options of inherited sockets. Each argument is DESCRIPTOR:LEVEL:NAME:VALUE, with the value in hex.
 # It uses no module, not even strict, because a router image has only the perl binary.
 
-my ($IPPROTO_IP, $IP_TOS, $CS6, $SOL_SOCKET, $SO_BINDTODEVICE, $ENODEV) = (0, 1, 0xc0, 1, 25, 19);
+my ($SOL_SOCKET, $SO_ATTACH_FILTER) = (1, 26);
+# The device or the address has gone meanwhile, or the group is joined already.
+my %harmless = map { $_ => 1 } 19, 99, 98;
+$SIG{HUP} = "IGNORE";
 
-my $descriptor = 3;
-for my $device (@ARGV) {
-  open(my $socket, "+<&=", $descriptor++) or die "$!\n";
-  setsockopt($socket, $IPPROTO_IP, $IP_TOS, $CS6) or die "$!\n";
-  setsockopt($socket, $SOL_SOCKET, $SO_BINDTODEVICE, "$device") or $! == $ENODEV or die "$!\n";
+my %sockets;
+for (@ARGV) {
+  my ($descriptor, $level, $name, $hex) = split /:/;
+  $sockets{$descriptor} or open($sockets{$descriptor}, "+<&=", $descriptor) or die "$!\n";
+  my $bytes = pack("H*", $hex);
+  my $value = $level == $SOL_SOCKET && $name == $SO_ATTACH_FILTER ? pack("S x![P] P", length($bytes) / 8, $bytes) : $bytes;
+  setsockopt($sockets{$descriptor}, $level, $name, $value) or $harmless{$! + 0} or die "$!\n";
 }

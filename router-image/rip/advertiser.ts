@@ -3,7 +3,7 @@
 import { comparePrefixes, covers, lengthOf, type Prefix, UNSPECIFIED } from '#ip/address.ts';
 import { blankAuthentication } from './authentication.ts';
 import { withoutMask } from './classful.ts';
-import type { Config, InterfaceConfig } from './config.ts';
+import { type Config, type InterfaceConfig, signals } from './config.ts';
 import type { Advertisement } from './entry.ts';
 import { offsetFor, passes } from './filter.ts';
 import type { Interface } from './interface.ts';
@@ -45,7 +45,8 @@ export class Advertiser {
     this.summaries = version === 1 ? [] : summaries.toSorted((a, b) => lengthOf(b) - lengthOf(a));
     this.summarises = version === 1 || summaries.length > 0;
     const entriesPerPacket = maxEntriesIn({ authentication: blankAuthentication(config.auth, 0) });
-    this.format = { version, infinity: router.infinity, entriesPerPacket, subnet: link.subnet };
+    const sender = version === 2 && signals(router, config) ? link.address : UNSPECIFIED;
+    this.format = { version, infinity: router.infinity, entriesPerPacket, subnet: link.subnet, sender };
   }
 
   inVersion(version: 1 | 2): Advertiser {
@@ -88,6 +89,12 @@ export class Advertiser {
     return this.inOrder(selected);
   }
 
+  /** Exactly these prefixes, with a poison for each that is not advertised. */
+  announce(prefixes: readonly Prefix[]): Advertisements {
+    const advertised = this.forPrefixes(prefixes);
+    return new Map(prefixes.map((prefix) => [prefix, advertised.get(prefix) ?? poisonedRoute(prefix)]));
+  }
+
   /** The prefix itself, or the summary that replaces it. Undefined if version 1 cannot encode it. */
   sentAs(prefix: Prefix): Prefix | undefined {
     if (this.version === 1) return withoutMask(prefix, this.link.subnet);
@@ -119,7 +126,7 @@ export class Advertiser {
 
   /** Split horizon goes by the subnet. On IOS it goes by the device, with all its secondary subnets. */
   private isInHorizon(other: Interface): boolean {
-    if (other === this.link) return true;
+    if (other.subnet === this.link.subnet) return true;
     const { splitHorizon, demandCircuit } = this.config;
     return (
       this.router.profile === 'cisco' && other.name === this.link.name && (splitHorizon !== 'none' || demandCircuit)

@@ -1,3 +1,4 @@
+import type { BfdSettings } from '#bfd/settings.ts';
 import { type Address, contains, type Prefix } from '#ip/address.ts';
 import { type Filter, listensTo, offsetFor, type Offsets, passes } from './filter.ts';
 import type { Interface } from './interface.ts';
@@ -57,6 +58,7 @@ export interface InterfaceConfig {
   filter: { in?: Filter; out?: Filter };
   offset: { in: Offsets; out: Offsets };
   demandCircuit: boolean;
+  bfd: BfdSettings | undefined;
 }
 
 interface StaticRoute {
@@ -112,6 +114,19 @@ export const interfaceDefaults = (
 /** IOS adds its hop when it sends, so it still uses a route of 15 hops, which the RFC would count as metric 16. */
 export const maxMetricOf = ({ profile, infinity }: Pick<Config, 'profile' | 'infinity'>): number =>
   profile === 'cisco' ? infinity : infinity - 1;
+
+/** Whether the interface has adjacencies with other `fast` routers. Their signals need version 2, in both directions. */
+export const signals = (
+  { profile, updates }: Config,
+  { send, receive, demandCircuit, passive, neighbours }: InterfaceConfig,
+): boolean =>
+  profile === 'fast' &&
+  updates === 'triggered' &&
+  !demandCircuit &&
+  (!passive || neighbours.length > 0) &&
+  send !== 1 &&
+  send !== 'none' &&
+  (receive === 2 || receive === 'both');
 
 /** The settings with which RIP runs on this address of an interface, if it does. */
 export const ripOn = ({ interfaces, networks }: Config, { name, address }: Interface): InterfaceConfig | undefined =>

@@ -30,7 +30,9 @@ export class Counters {
   queries = 0;
   readonly drops = new Map<DropReason, number>();
   readonly interfaces = new Map<string, InterfaceCounters>();
-  readonly neighbours = new Map<Address, Neighbour>();
+  /** By the interface's name, since one address may be heard on several. */
+  readonly neighbours = new Map<string, Map<Address, Neighbour>>();
+  private neighbourCount = 0;
 
   of({ name }: Interface): InterfaceCounters {
     let counters = this.interfaces.get(name);
@@ -40,11 +42,13 @@ export class Counters {
 
   /** Only a valid packet evicts another neighbour, so that forged packets cannot make us forget a sequence number. */
   neighbourFor(address: Address, on: Interface, isValid: boolean): Neighbour | undefined {
-    const known = this.neighbours.get(address);
+    const here = this.neighbours.get(on.name) ?? new Map<Address, Neighbour>();
+    const known = here.get(address);
     if (known) return known;
-    if (this.neighbours.size >= MAX_NEIGHBOURS && !(isValid && this.evictNeighbour())) return undefined;
+    if (this.neighbourCount < MAX_NEIGHBOURS) this.neighbourCount++;
+    else if (!isValid || !this.evictNeighbour()) return undefined;
     const neighbour = { interface: on.name, badPackets: 0, badRoutes: 0 };
-    this.neighbours.set(address, neighbour);
+    this.neighbours.set(on.name, here.set(address, neighbour));
     return neighbour;
   }
 
@@ -55,8 +59,8 @@ export class Counters {
   }
 
   private evictNeighbour(): boolean {
-    for (const [address, { sequence }] of this.neighbours)
-      if (sequence === undefined) return this.neighbours.delete(address);
+    for (const each of this.neighbours.values())
+      for (const [address, { sequence }] of each) if (sequence === undefined) return each.delete(address);
     return false;
   }
 }

@@ -34,7 +34,7 @@ export class DemandPort extends Port {
   private isDown = false;
 
   get wakeAt(): number {
-    return Math.min(this.requestAt, this.inFlight?.retransmitAt ?? Infinity, this.expiresAt);
+    return Math.min(this.queue.wakeAt, this.requestAt, this.inFlight?.retransmitAt ?? Infinity, this.expiresAt);
   }
 
   get hasPendingChanges(): boolean {
@@ -60,8 +60,8 @@ export class DemandPort extends Port {
     if (this.sendsUpdates && !this.isDown) this.changed.add(prefix);
   }
 
-  reconcile(before: Advertisements, settingsChanged: boolean, now: number): void {
-    for (const prefix of [...before.keys(), ...this.settings.advertiser.wholeTable().keys()]) this.markChanged(prefix);
+  reconcile(before: Advertisements, after: Advertisements, settingsChanged: boolean, now: number): void {
+    for (const prefix of [...before.keys(), ...after.keys()]) this.markChanged(prefix);
     for (const prefix of this.ribIn.keys()) this.offerAgain(prefix, now);
     if (!settingsChanged) return;
     this.markRibInStale(now);
@@ -127,7 +127,16 @@ export class DemandPort extends Port {
     }
   }
 
+  forgetNeighbour(_neighbour: Address, now: number): void {
+    this.markPeerDown(now);
+  }
+
+  ask(_neighbour: Address, now: number): void {
+    this.start(now);
+  }
+
   sendWhatIsDue(now: number): void {
+    if (this.queue.isClosing) return this.queue.drain(now);
     if (this.requestAt <= now) {
       // BIRD requires the whole-table entry. The RFC does not specify it.
       this.send(
@@ -149,15 +158,22 @@ export class DemandPort extends Port {
     }
   }
 
-  poisonAll(now: number): void {
+  sayFarewell(): void {
     const { infinity } = this.settings.router;
     const prefixes = new Set([...this.ribOut.keys(), ...this.unsent.keys()]);
     const entries = [...prefixes].map((prefix) => toEntry(poisonedRoute(prefix), this.version, infinity));
     // The packet in flight may hold poisoned routes that the peer has not received.
     entries.push(...(this.inFlight?.packet.entries ?? []).map((entry) => ({ ...entry, metric: infinity })));
     const perPacket = this.queue.maxEntries(NO_UPDATE);
-    for (let at = 0; at < entries.length; at += perPacket)
-      this.send(this.response(false, entries.slice(at, at + perPacket)), 'shutdown', now);
+    this.inFlight = undefined;
+    this.requestAt = this.expiresAt = Infinity;
+    this.queue.isClosing = true;
+    this.queue.urgent = {
+      get hasMessages() {
+        return entries.length > 0;
+      },
+      sendNext: (now) => this.send(this.response(false, entries.splice(0, perPacket)), 'shutdown', now),
+    };
   }
 
   /** §4.2: an empty flush, and once that is acknowledged the whole table. */

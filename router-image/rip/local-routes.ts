@@ -10,6 +10,7 @@ export function localRoutes(
   interfaces: readonly Interface[],
   config: Config,
   summaries: Iterable<Prefix>,
+  isSuppressed: (link: Interface) => boolean,
 ): Map<Prefix, LocalRoute> {
   const routes = new Map<Prefix, LocalRoute>();
   const attributes = (redistribution: Redistribution | undefined): Redistribution & { advertised: boolean } => ({
@@ -37,14 +38,20 @@ export function localRoutes(
 
   for (const each of interfaces) {
     const rip = ripOn(config, each);
-    routes.set(each.subnet, {
+    const redistribution = rip ? { metric: rip.cost, tag: 0 } : config.redistribute.connected;
+    const route: LocalRoute = {
       source: 'connected',
-      ...attributes(rip ? { metric: rip.cost, tag: 0 } : config.redistribute.connected),
+      ...attributes(each.linkScope || isSuppressed(each) ? undefined : redistribution),
       interface: each,
-    });
+    };
+    // Of several devices in one subnet, the one that advertises it best counts.
+    const rival = routes.get(each.subnet);
+    if (rival?.source !== 'connected' || rankOf(route) < rankOf(rival)) routes.set(each.subnet, route);
   }
   return routes;
 }
+
+const rankOf = ({ advertised, metric }: LocalRoute): number => (advertised ? metric : Infinity);
 
 interface StaticGroup {
   distance: number;

@@ -1,18 +1,23 @@
 // Standard RIP output: the whole table in periodic updates, and triggered updates in between. RFC 2453 §3.8 and §3.10.
 
-import type { Prefix } from '#ip/address.ts';
+import type { Address, Prefix } from '#ip/address.ts';
 import { type Advertisements, type Advertiser, isSameAdvertisement, poisonedRoute } from './advertiser.ts';
+import { signals } from './config.ts';
 import type { SendReason } from './events.ts';
-import { wholeTableEntry } from './packet.ts';
+import type { Adjacencies } from './fast/adjacencies.ts';
+import { signallingPort } from './signalling-port.ts';
+import { RIP_PORT, wholeTableEntry } from './packet.ts';
 import { Port } from './port.ts';
 import { UNREACHABLE } from './route.ts';
 import type { Destination, PendingResponse } from './send-queue.ts';
-import type { Update } from './update.ts';
+import { PendingUpdate, type Update } from './update.ts';
 
 /** While a link is congested, its list of changes is rid of repeats each time that it has grown by this much. */
 const COMPACT_EVERY = 2 ** 16;
 
 export class PeriodicPort extends Port {
+  /** With `profile: fast`, its neighbours that have it too. */
+  adjacencies: Adjacencies | undefined;
   private updateAt = Infinity;
   private nextTriggeredAt = -Infinity;
   /** It may list a prefix twice. A set would take ten times the memory, on every port. */
@@ -23,34 +28,44 @@ export class PeriodicPort extends Port {
    */
   private readonly withdrawn = new Map<Prefix, number>();
 
+  /** The neighbours whose tables are to be requested, once our own news has gone. */
+  private readonly toAsk = new Set<Address>();
+  /** The routes that have changed in an update that is partly sent. */
+  private outdated: Prefix[] = [];
+
   get wakeAt(): number {
-    const hasChanges = this.changed.length > 0 && !this.queue.has('triggered');
-    return Math.min(this.updateAt, this.queue.wakeAt, hasChanges ? this.nextTriggeredAt : Infinity);
+    const hasNews = this.changed.length + this.toAsk.size > 0 && !this.queue.has('triggered');
+    const signalAt = this.queue.isClosing ? Infinity : (this.adjacencies?.wakeAt ?? Infinity);
+    return Math.min(this.updateAt, this.queue.wakeAt, hasNews ? this.nextTriggeredAt : Infinity, signalAt);
   }
 
   /** On a slow link a route can change while an update that has it still waits to be sent. */
   get hasPendingChanges(): boolean {
-    return this.queue.composed().some((update) => {
-      const current = this.settings.advertiser.inVersion(update.format.version).wholeTable();
-      return update.unsent().some((old) => !isSameAdvertisement(old, current.get(old.prefix)));
-    });
+    return (
+      this.toAsk.size > 0 ||
+      this.queue.composed().some((update) => {
+        const current = this.settings.advertiser.inVersion(update.format.version).wholeTable();
+        return update.unsent().some((old) => !isSameAdvertisement(old, current.get(old.prefix)));
+      })
+    );
   }
 
   start(now: number): void {
+    this.joinOrPart(now);
     if (!this.sendsUpdates) return;
-    this.request(now);
+    this.request(this.destinations, now);
     this.enqueueTable('start', now);
     this.updateAt = now + this.updateInterval();
   }
 
   markChanged(prefix: Prefix): void {
     if (!this.sendsUpdates || this.settings.router.updates !== 'triggered') return;
+    if (this.adjacencies && this.queue.hasComposed) this.outdated.push(prefix);
     if (this.changed.push(prefix) % COMPACT_EVERY === 0) this.changed = [...new Set(this.changed)];
   }
 
-  reconcile(before: Advertisements, settingsChanged: boolean, now: number): void {
-    const { advertiser, router } = this.settings;
-    const after = advertiser.wholeTable();
+  reconcile(before: Advertisements, after: Advertisements, settingsChanged: boolean, now: number): void {
+    const { router } = this.settings;
     for (const [prefix, { metric }] of after) if (before.get(prefix)?.metric !== metric) this.markChanged(prefix);
     for (const [prefix, { metric }] of before) {
       if (after.has(prefix) || metric === UNREACHABLE) continue;
@@ -69,15 +84,39 @@ export class PeriodicPort extends Port {
   }
 
   sendWhatIsDue(now: number, isBatching: boolean): void {
+    if (this.queue.isClosing) return this.continueFarewell(now);
+    // A metric that is older than a query must never follow it.
+    if (this.outdated.length > 0) this.queue.amend(this.settings.advertiser.announce(this.outdated.splice(0)));
+    this.adjacencies?.runTimers(now);
+    const maySendNews = !isBatching && this.nextTriggeredAt <= now && !this.queue.has('triggered');
     if (this.updateAt <= now) {
       if (!this.queue.has('periodic')) this.enqueueTable('periodic', now);
       // Counted from when the update was due, so that load does not make the timer drift. Missed updates are skipped.
       const interval = this.updateInterval();
       this.updateAt = this.updateAt + interval > now ? this.updateAt + interval : now + interval;
-    } else if (!isBatching && this.changed.length > 0 && this.nextTriggeredAt <= now && !this.queue.has('triggered')) {
-      this.enqueueChanges(now);
+    } else if (maySendNews && this.changed.length > 0) this.enqueueChanges(now);
+    if (!isBatching || !this.adjacencies?.hasMessages) this.queue.drain(now);
+    if (maySendNews && this.toAsk.size > 0 && !this.queue.has('triggered')) {
+      this.request(
+        [...this.toAsk].map((to) => ({ to, port: RIP_PORT })),
+        now,
+      );
+      this.toAsk.clear();
     }
-    this.queue.drain(now);
+  }
+
+  forgetNeighbour(neighbour: Address): void {
+    this.adjacencies?.remove(neighbour);
+  }
+
+  ask(neighbour: Address): void {
+    if (this.maySendTo(neighbour)) this.toAsk.add(neighbour);
+  }
+
+  /** For a neighbour that has held back what it has had so far. One update serves all that are new to a LAN. */
+  sendTableAgain(now: number): void {
+    this.queue.clear('start');
+    this.queue.enqueue(this.response('start', () => this.wholeTable(now)));
   }
 
   answer(requester: Destination, version: 1 | 2, now: number): void {
@@ -92,20 +131,43 @@ export class PeriodicPort extends Port {
     );
   }
 
-  poisonAll(now: number): void {
+  sayFarewell(): void {
     const { advertiser } = this.settings;
     const poisoned = new Map([...advertiser.wholeTable().keys()].map((prefix) => [prefix, poisonedRoute(prefix)]));
-    this.queue.sendUnpaced(
-      this.response('shutdown', () => advertiser.encode(poisoned)),
-      now,
-    );
+    this.queue.clear();
+    this.queue.urgent = undefined;
+    this.queue.isClosing = true;
+    this.queue.enqueue(this.response('shutdown', () => advertiser.encode(poisoned)));
+    this.updateAt = Infinity;
+    this.changed = [];
+    this.toAsk.clear();
   }
 
-  private request(now: number): void {
+  private continueFarewell(now: number): void {
+    this.queue.drain(now);
+    if (!this.queue.isEmpty) return;
+    this.adjacencies?.sayGoodbye(now);
+    this.adjacencies = undefined;
+  }
+
+  private joinOrPart(now: number): void {
+    const { fast } = this.context;
+    const wanted = signals(this.settings.router, this.settings.config);
+    if (wanted) this.adjacencies ??= fast?.join(signallingPort(this, this.context), now);
+    else if (this.adjacencies) {
+      fast?.part(this.link);
+      this.adjacencies = undefined;
+    }
+    this.queue.urgent = this.adjacencies;
+  }
+
+  /** With adjacencies, it is their hello too. */
+  private request(destinations: readonly Destination[], now: number): void {
+    const entry = { ...wholeTableEntry(this.settings.router.infinity), tag: this.adjacencies?.incarnation ?? 0 };
     this.queue.sendPacket(
-      { command: 'request', version: this.version, entries: [wholeTableEntry(this.settings.router.infinity)] },
+      { command: 'request', version: this.version, entries: [entry] },
       'request',
-      this.destinations,
+      destinations,
       now,
     );
   }
@@ -120,10 +182,10 @@ export class PeriodicPort extends Port {
     this.changed = [];
     if (changes.size === 0) return;
     this.queue.amend(changes);
-    this.queue.enqueue(this.response('triggered', () => this.settings.advertiser.encode(changes)));
+    const update = this.settings.advertiser.encode(changes);
+    this.queue.enqueue({ ...this.response('triggered', () => update), update: new PendingUpdate(update) });
     this.context.counters.of(this.link).triggeredUpdates++;
-    const { timers } = this.settings.router;
-    this.nextTriggeredAt = now + this.context.damping.damp(this.randomBetween(...timers.triggered), timers, now);
+    this.nextTriggeredAt = now + this.randomBetween(...this.settings.router.timers.triggered);
   }
 
   private response(reason: SendReason, compose: PendingResponse['compose']): PendingResponse {

@@ -1,15 +1,15 @@
 // An interface that runs RIP. Its subclasses decide when it sends updates.
 
-import { type Address, isHostIn, lastAddressOf, type Prefix } from '#ip/address.ts';
+import type { Address, Prefix } from '#ip/address.ts';
 import type { Advertisements, Advertiser } from './advertiser.ts';
 import { type Config, inboundCost, type InterfaceConfig, maxMetricOf } from './config.ts';
 import type { Counters } from './counters.ts';
 import type { Advertisement } from './entry.ts';
 import type { Environment } from './environment.ts';
 import type { Effect } from './events.ts';
-import type { FlapDamping } from './flap-damping.ts';
+import type { FastProfile } from './fast/fast-profile.ts';
 import type { Interface } from './interface.ts';
-import { LIMITED_BROADCAST, RIP_GROUP, RIP_PORT } from './packet.ts';
+import type { RawPacket } from './packet.ts';
 import { isUsable, type Offer, type Path, UNREACHABLE } from './route.ts';
 import { type Destination, SendQueue } from './send-queue.ts';
 import type { RoutingTable } from './table.ts';
@@ -25,9 +25,11 @@ export interface PortSettings {
 export interface PortContext {
   table: RoutingTable;
   counters: Counters;
-  damping: FlapDamping;
+  fast: FastProfile | undefined;
   environment: Environment;
   emit: (effect: Effect) => void;
+  /** Gives the table the routes in a packet that has passed every check. */
+  learn: (port: Port, source: Address, packet: RawPacket, now: number) => void;
 }
 
 /** Source addresses can be forged, so the number of paths that are remembered has a limit. */
@@ -35,23 +37,10 @@ const MAX_PATHS_KEPT = 1024;
 
 export const versionSent = ({ send }: InterfaceConfig): 1 | 2 => (send === 1 ? 1 : 2);
 
-export function destinationsOf(
-  { subnet, address: own }: Interface,
-  { send, passive, neighbours }: InterfaceConfig,
-  prefersLimitedBroadcast: boolean,
-): Destination[] {
-  if (send === 'none') return [];
-  const isLimited = prefersLimitedBroadcast || isHostIn(subnet, lastAddressOf(subnet));
-  const broadcast = isLimited ? LIMITED_BROADCAST : lastAddressOf(subnet);
-  const allRouters = passive ? [] : [send === 2 || send === 'both' ? RIP_GROUP : broadcast];
-  return [...allRouters, ...neighbours.filter((each) => each !== own && isHostIn(subnet, each))].map((to) => ({
-    to,
-    port: RIP_PORT,
-  }));
-}
-
 export abstract class Port {
   readonly queue: SendQueue;
+  /** The neighbours that BFD has lost. Nothing of theirs is taken. */
+  readonly deadNeighbours = new Set<Address>();
   /** The table keeps no offer, so one object serves for all. */
   private reusedOffer: Offer | undefined;
   /** By neighbour. */
@@ -63,7 +52,7 @@ export abstract class Port {
     protected readonly context: PortContext,
   ) {
     this.queue = new SendQueue(link, context.environment, context.emit);
-    this.configure(settings);
+    this.configureQueue();
   }
 
   get destinations(): readonly Destination[] {
@@ -81,8 +70,13 @@ export abstract class Port {
 
   configure(settings: PortSettings): void {
     this.settings = settings;
-    this.queue.auth = settings.config.auth;
-    this.queue.setInfinity(settings.router.infinity);
+    this.configureQueue();
+  }
+
+  /** A passive interface talks only to its `neighbours`. */
+  maySendTo(neighbour: Address): boolean {
+    const { passive, neighbours } = this.settings.config;
+    return this.sendsUpdates && (!passive || neighbours.includes(neighbour));
   }
 
   /** The path through a neighbour itself. Its routes all get the same object. */
@@ -99,7 +93,7 @@ export abstract class Port {
   offer(from: Path, { prefix, metric, tag, nextHop }: Advertisement, now: number): boolean {
     const { config, router } = this.settings;
     // A neighbour that has just lost a route would otherwise wait for our next update.
-    if (metric === UNREACHABLE && this.canReplaceLostOffer(prefix, from.neighbour)) this.markChanged(prefix);
+    if (metric === UNREACHABLE && this.canReplaceLostOffer(prefix, from)) this.markChanged(prefix);
     const total = metric + inboundCost(config, prefix, from.neighbour);
     const offer = (this.reusedOffer ??= { prefix, advertisedMetric: metric, metric, tag, path: from, heardAt: now });
     offer.prefix = prefix;
@@ -111,10 +105,16 @@ export abstract class Port {
     return this.context.table.consider(offer, now);
   }
 
-  private canReplaceLostOffer(prefix: Prefix, neighbour: Address): boolean {
-    const { alternatives, routes } = this.context.table;
-    const route = alternatives && routes.get(prefix);
-    if (!route || !alternatives.has(route, neighbour)) return false;
+  private configureQueue(): void {
+    this.queue.auth = this.settings.config.auth;
+    this.queue.setInfinity(this.settings.router.infinity);
+  }
+
+  /** A `fast` neighbour asks for itself. */
+  private canReplaceLostOffer(prefix: Prefix, from: Path): boolean {
+    const { fast, table } = this.context;
+    const route = fast && table.routes.get(prefix);
+    if (!route || !fast.dual.offers.has(route, from) || fast.isFast(from)) return false;
     return isUsable(route) && route.paths.every((path) => path.interface !== this.link);
   }
 
@@ -124,11 +124,16 @@ export abstract class Port {
   abstract start(now: number): void;
   abstract markChanged(prefix: Prefix): void;
   /**
-   * Applies a change of settings or interfaces. `before` is what the port advertised before the change, and
-   * `settingsChanged` is whether its own settings changed.
+   * Applies a change of settings or interfaces. `before` and `after` are what the port advertises of the routes that it can
+   * affect, and `settingsChanged` is whether its own settings changed.
    */
-  abstract reconcile(before: Advertisements, settingsChanged: boolean, now: number): void;
+  abstract reconcile(before: Advertisements, after: Advertisements, settingsChanged: boolean, now: number): void;
   /** `isBatching` delays triggered updates until the datagrams that are already waiting have been read. */
   abstract sendWhatIsDue(now: number, isBatching: boolean): void;
-  abstract poisonAll(now: number): void;
+  /** Drops what it has stored of a neighbour that is gone. */
+  abstract forgetNeighbour(neighbour: Address, now: number): void;
+  /** Requests a neighbour's table. */
+  abstract ask(neighbour: Address, now: number): void;
+  /** Replaces all that waits to be sent with a poison for every route. */
+  abstract sayFarewell(): void;
 }

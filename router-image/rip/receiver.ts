@@ -8,6 +8,7 @@ import { DemandPort } from './demand-port.ts';
 import type { EncodedEntries, Entry } from './entries.ts';
 import { type Advertisement, destinationOf, EntryReader } from './entry.ts';
 import type { Datagram, DropReason } from './events.ts';
+import { isSignal } from './fast/signals.ts';
 import { passes } from './filter.ts';
 import type { Interface } from './interface.ts';
 import { asksForWholeTable, decodeRawPacket, FAMILY_IP, type RawPacket, RIP_PORT } from './packet.ts';
@@ -17,11 +18,12 @@ import { Repeats } from './repeats.ts';
 import { isAdvertised, type Path, UNREACHABLE } from './route.ts';
 
 export class Receiver {
-  private own: readonly Interface[] = [];
+  /** Every address of the machine. */
+  ownAddresses: readonly Address[] = [];
   private readonly reader = new EntryReader();
   private subnetted: readonly Prefix[] = [];
-  /** Each neighbour's latest sequence number for each key (RFC 4822 §2.3.2). */
-  private readonly sequences = new WeakMap<Neighbour, Map<number, number>>();
+  /** Each neighbour's latest sequence number for each key (RFC 4822 §2.3.2), and when it last sent a valid packet. */
+  private readonly sequences = new WeakMap<Neighbour, { byKey: Map<number, number>; heardAt: number }>();
 
   private readonly repeats: Repeats;
 
@@ -29,22 +31,33 @@ export class Receiver {
     this.repeats = new Repeats(context.table);
   }
 
-  get interfaces(): readonly Interface[] {
-    return this.own;
-  }
-
-  set interfaces(interfaces: readonly Interface[]) {
-    this.own = this.reader.own = interfaces;
+  /** Call it when the interfaces or the settings change. */
+  follow(interfaces: readonly Interface[]): void {
+    this.reader.own = interfaces;
     this.subnetted = subnettedNetworks(interfaces);
     this.repeats.forget();
   }
 
   receive(port: Port, datagram: Datagram, now: number): void {
     const { source } = datagram;
-    const packet = this.validate(port, datagram);
-    if (typeof packet === 'string') {
-      this.drop(port, source, packet);
-    } else if (packet.command === 'request') {
+    const packet = this.validate(port, datagram, now);
+    if (typeof packet === 'string') return this.drop(port, source, packet);
+    if (datagram.sourcePort === RIP_PORT) {
+      const { bfd } = port.settings.config;
+      if (bfd) this.context.emit({ type: 'heard', on: port.link, neighbour: source, bfd });
+      const isDead = port.deadNeighbours.has(source);
+      // A neighbour that has restarted begins its BFD session only when it hears us, so its requests are answered.
+      if (isDead && packet.command !== 'request' && packet.command !== 'update-request')
+        return this.drop(port, source, 'bfd-down');
+      if (
+        !isDead &&
+        packet.version > 1 &&
+        port instanceof PeriodicPort &&
+        port.adjacencies?.receive(source, packet, now)
+      )
+        return;
+    }
+    if (packet.command === 'request') {
       const dropReason = this.answer(port, datagram, packet, now);
       if (dropReason) this.drop(port, source, dropReason);
     } else {
@@ -53,7 +66,7 @@ export class Receiver {
     }
   }
 
-  private validate(port: Port, { source, sourcePort, payload }: Datagram): RawPacket | DropReason {
+  private validate(port: Port, { source, sourcePort, payload }: Datagram, now: number): RawPacket | DropReason {
     const { receive } = port.settings.config;
     if (sourcePort === RIP_PORT && this.isOwn(source)) return 'own-packet';
     // This applies to requests too: answering off-link sources would make the router an amplifier for forged requests.
@@ -66,33 +79,47 @@ export class Receiver {
     const isOnDemand = port instanceof DemandPort;
     if (packet.update ? !isOnDemand || !port.sendsUpdates : isOnDemand && command === 'response')
       return 'wrong-circuit';
-    return this.authenticate(port, source, packet, payload) ?? packet;
+    return this.authenticate(port, source, packet, payload, now) ?? packet;
   }
 
   /** Where a key has two forms, either is taken, and the port goes on in the one that it has heard last. */
-  private authenticate(port: Port, source: Address, packet: RawPacket, payload: Buffer): DropReason | undefined {
+  private authenticate(
+    port: Port,
+    source: Address,
+    packet: RawPacket,
+    payload: Buffer,
+    now: number,
+  ): DropReason | undefined {
     const { hashes } = this.context.environment;
     const { auth } = port.settings.config;
     const error = verify(packet, payload, auth, hashes);
     const hashed = error === 'wrong-secret' ? withLongKeysHashed(auth, hashes) : undefined;
     const reason =
-      (hashed ? verify(packet, payload, hashed, hashes) : error) ?? this.checkSequence(port, source, packet);
+      (hashed ? verify(packet, payload, hashed, hashes) : error) ?? this.checkSequence(port, source, packet, now);
     if (!reason) port.queue.auth = hashed ?? auth;
     return reason;
   }
 
   /**
-   * RFC 2082 §3.2.2: a neighbour's sequence number is enforced only while we have routes from it, so a neighbour that
-   * restarted is accepted again.
+   * RFC 2082 §3.2.2. A neighbour that restarted counts from zero, so its numbers are forgotten once it has sent nothing valid
+   * for a timeout, and has no routes left.
    */
-  private checkSequence(port: Port, source: Address, { authentication }: RawPacket): 'replayed' | undefined {
+  private checkSequence(
+    port: Port,
+    source: Address,
+    { authentication }: RawPacket,
+    now: number,
+  ): 'replayed' | undefined {
     if (authentication?.type !== 'digest') return undefined;
     const neighbour = this.context.counters.neighbourFor(source, port.link, true);
     if (!neighbour) return undefined;
     const { keyId, sequence } = authentication;
-    const byKey = this.sequences.get(neighbour) ?? new Map<number, number>();
-    if (sequence < (byKey.get(keyId) ?? 0) && this.context.table.hasRoutesFrom(source)) return 'replayed';
-    this.sequences.set(neighbour, byKey.set(keyId, sequence));
+    const known = this.sequences.get(neighbour);
+    const isCurrent =
+      known && (now < known.heardAt + port.settings.router.timers.timeout || this.context.table.hasRoutesFrom(source));
+    const byKey = isCurrent ? known.byKey : new Map<number, number>();
+    if (sequence < (byKey.get(keyId) ?? 0)) return 'replayed';
+    this.sequences.set(neighbour, { byKey: byKey.set(keyId, sequence), heardAt: now });
     neighbour.sequence = sequence;
     return undefined;
   }
@@ -104,9 +131,9 @@ export class Receiver {
     now: number,
   ): DropReason | undefined {
     const [entries, requestVersion] = [request.entries.decode(), request.version];
-    const { send, passive, neighbours } = port.settings.config;
+    const { send } = port.settings.config;
     // §3.9.1: a silent interface still answers diagnostic tools, which ask from another port.
-    const isSilent = sourcePort === RIP_PORT && (!port.sendsUpdates || (passive && !neighbours.includes(source)));
+    const isSilent = sourcePort === RIP_PORT && !port.maySendTo(source);
     if (isSilent || entries.length === 0) return undefined;
     // §4.6: a version 1 request gets a version 1 response, unless we send only version 2.
     if (requestVersion === 1 && send === 2) return 'wrong-version';
@@ -143,12 +170,14 @@ export class Receiver {
     return version === 1 ? { ...answer, tag: 0, mask: UNSPECIFIED, nextHop: UNSPECIFIED } : answer;
   }
 
-  private learn(port: Port, source: Address, { entries, version }: RawPacket, now: number): void {
+  learn(port: Port, source: Address, { entries, version }: RawPacket, now: number): void {
     const neighbour = this.context.counters.neighbourFor(source, port.link, true);
     if (neighbour) [neighbour.lastUpdate, neighbour.version] = [now, version];
     const isOnDemand = port instanceof DemandPort;
     const path = port.pathFrom(source, version === 1 ? 1 : 2, isOnDemand);
-    if (isOnDemand) this.learnEntries(port, path, entries, now);
+    this.context.fast?.noteUpdate(path, now);
+    // A signal is never repeated, and must not displace the update that is.
+    if (isOnDemand || isSignal(entries)) this.learnEntries(port, path, entries, now);
     else if (!this.repeats.replay(path, entries, now))
       this.repeats.note(path, entries, this.learnEntries(port, path, entries, now));
   }
@@ -166,13 +195,13 @@ export class Receiver {
         this.drop(port, source, error, position);
         continue;
       }
-      if (advertisement.nextHop === UNSPECIFIED) advertisement.nextHop = source;
+      if (advertisement.nextHop === UNSPECIFIED || advertisement.nextHop === source) advertisement.nextHop = source;
       else this.checkNextHop(port, source, advertisement);
       circuit?.resendIfStale(advertisement);
       if (version === 1 && advertisement.metric < UNREACHABLE && this.subnetted.includes(advertisement.prefix)) {
         // We have a subnet of this classful network, so another router's summary of it would misroute packets.
         this.drop(port, source, 'own-network', position);
-        if (this.context.table.hasVersion2Path(advertisement.prefix, source, now)) continue;
+        if (this.context.table.hasVersion2Path(advertisement.prefix, path, now)) continue;
         advertisement.metric = UNREACHABLE;
       }
       const hasRoom = circuit ? circuit.learn(source, advertisement, now) : port.offer(path, advertisement, now);
@@ -190,7 +219,7 @@ export class Receiver {
   }
 
   private isOwn(address: Address): boolean {
-    return this.own.some((each) => each.address === address);
+    return this.ownAddresses.includes(address);
   }
 
   private drop({ link }: Port, source: Address, reason: DropReason, entry?: number): void {

@@ -33,12 +33,12 @@ export class Repeats {
     const known = this.responses.get(from)?.get(entries.firstAddress);
     if (known?.entries.equals(entries)) {
       table.routes.timers.restartAll(known.paths, now);
-      table.alternatives?.timers.restartAll(known.offers ?? [], now);
+      table.dual?.offers.timers.restartAll(known.offers ?? [], now);
       return true;
     }
     this.deferralsBefore = table.deferrals;
     table.routes.timers.startRecording();
-    table.alternatives?.timers.startRecording();
+    table.dual?.offers.timers.startRecording();
     return false;
   }
 
@@ -46,7 +46,7 @@ export class Repeats {
   note(from: Path, entries: EncodedEntries, wasClean: boolean): void {
     const { table } = this;
     const isIdle = wasClean && table.revision === this.revision && table.deferrals === this.deferralsBefore;
-    const [paths, offers] = [table.routes.timers.endRecording(), table.alternatives?.timers.endRecording()];
+    const [paths, offers] = [table.routes.timers.endRecording(), table.dual?.offers.timers.endRecording()];
     if (!isIdle || this.count >= MAX_RESPONSES) return;
     const byAddress = this.responses.get(from) ?? new Map<number, Response>();
     this.count -= byAddress.size;

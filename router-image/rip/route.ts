@@ -84,13 +84,16 @@ export function forwardingOf(route: Readonly<Route>): readonly NextHop[] | undef
   return isUsable(route) ? route.paths : undefined;
 }
 
+export const sameNextHop = (a: NextHop, b: NextHop): boolean => a.address === b.address && a.interface === b.interface;
+
 export function sameForwarding(a: readonly NextHop[] | undefined, b: readonly NextHop[] | undefined): boolean {
   if (a === b || !a || !b) return a === b;
-  return a.length === b.length && a.every((x) => b.some((y) => x.address === y.address && x.interface === y.interface));
+  return a.length === b.length && a.every((x) => b.some((y) => sameNextHop(x, y)));
 }
 
-export function pathFrom(paths: readonly Path[], neighbour: Address): Path | undefined {
-  for (const path of paths) if (path.neighbour === neighbour) return path;
+/** The path by the same neighbour and interface. */
+export function pathFrom(paths: readonly Path[], { neighbour, interface: link }: Path): Path | undefined {
+  for (const path of paths) if (path.neighbour === neighbour && path.interface === link) return path;
   return undefined;
 }
 

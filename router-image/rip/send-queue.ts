@@ -25,6 +25,12 @@ export interface PendingResponse {
   update: PendingUpdate | undefined;
 }
 
+/** Packets that go before every response. Each is made only when its turn comes. */
+export interface Urgent {
+  readonly hasMessages: boolean;
+  sendNext(now: number): void;
+}
+
 /** FRR's receive buffer holds about 60 packets. */
 const PACE = { burst: 16, packetsPerMillisecond: 0.5, resumeAt: 8 };
 const CONGESTION_POLL = 20;
@@ -33,7 +39,11 @@ const PRIORITY: Partial<Record<SendReason, number>> = { triggered: 0, answer: 2 
 
 export class SendQueue {
   auth: AuthConfig | undefined;
-  wakeAt = Infinity;
+  urgent: Urgent | undefined;
+  /** A farewell must end, so it does not wait for a congested link. */
+  isClosing = false;
+
+  private resumeAt = -Infinity;
 
   private responses: PendingResponse[] = [];
   private tokens = PACE.burst;
@@ -44,6 +54,14 @@ export class SendQueue {
     private readonly environment: Environment,
     private readonly emit: (effect: Effect) => void,
   ) {}
+
+  get isEmpty(): boolean {
+    return this.responses.length === 0 && !this.urgent?.hasMessages;
+  }
+
+  get wakeAt(): number {
+    return this.isEmpty ? Infinity : this.resumeAt;
+  }
 
   /** A poisoned route that is already encoded would read as usable under a larger infinity, so it is encoded again. */
   setInfinity(infinity: number): void {
@@ -62,6 +80,10 @@ export class SendQueue {
     return this.responses.some((response) => response.reason === reason);
   }
 
+  get hasComposed(): boolean {
+    return this.responses.some(({ update }) => update);
+  }
+
   /** The responses that are composed but not yet sent. */
   composed(): PendingUpdate[] {
     return this.responses.flatMap(({ update }) => update ?? []);
@@ -73,8 +95,6 @@ export class SendQueue {
   }
 
   enqueue(response: PendingResponse): void {
-    // A triggered update lists what had changed when it was made.
-    if (response.reason === 'triggered') this.compose(response);
     this.responses.push(response);
     this.responses.sort((a, b) => (PRIORITY[a.reason] ?? 1) - (PRIORITY[b.reason] ?? 1));
   }
@@ -87,27 +107,29 @@ export class SendQueue {
     for (const { update } of this.responses) update?.amend(changes.values());
   }
 
-  clear(): void {
-    this.responses = [];
-    this.wakeAt = Infinity;
+  /** Drops the responses that have this reason, or all. */
+  clear(reason?: SendReason): void {
+    this.responses = this.responses.filter((response) => response.reason !== (reason ?? response.reason));
+    if (!reason) this.resumeAt = -Infinity;
   }
 
   /** Sends as much as the pace allows. */
   drain(now: number): void {
-    if (this.responses.length === 0 || (now < this.wakeAt && this.wakeAt < Infinity)) return;
+    if (now < this.resumeAt || this.isEmpty) return;
     this.tokens = Math.min(PACE.burst, this.tokens + (now - this.tokensAt) * PACE.packetsPerMillisecond);
     this.tokensAt = now;
-    const isCongested = this.environment.isCongested(this.link);
+    const isCongested = !this.isClosing && this.environment.isCongested(this.link);
+    for (; !isCongested && this.tokens >= 1 && this.urgent?.hasMessages; this.tokens--) this.urgent.sendNext(now);
     for (let response; !isCongested && this.tokens >= 1 && (response = this.responses[0]);) {
       const update = this.compose(response);
       if (this.sendNext(response, update, now)) this.tokens--;
       if (update.isDone) this.responses.shift();
     }
     const pause = isCongested ? CONGESTION_POLL : (PACE.resumeAt - this.tokens) / PACE.packetsPerMillisecond;
-    this.wakeAt = this.responses.length > 0 ? now + pause : Infinity;
+    this.resumeAt = this.isEmpty ? -Infinity : now + pause;
   }
 
-  /** For responses that cannot wait: a manual update, and the poisoned routes sent at shutdown. */
+  /** For a manual update, which must be over when its step is. */
   sendUnpaced(response: PendingResponse, now: number): void {
     while (this.sendNext(response, this.compose(response), now));
   }

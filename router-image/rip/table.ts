@@ -1,10 +1,10 @@
 // The rules that update the routing table: RFC 2453 §3.8 and §3.9.2, extended to equal-cost paths.
 
 import type { Address, Prefix } from '#ip/address.ts';
-import { type Alternatives, alternativesFor } from './alternatives.ts';
+
 import { NO_PATHS } from './columns.ts';
-import { type Config, inboundCost, maxMetricOf, ripOn } from './config.ts';
-import type { Interface } from './interface.ts';
+import { type Config, inboundCost, maxMetricOf, ripOn, type Timers } from './config.ts';
+import type { Dual, Selection } from './fast/dual.ts';
 import { Rib } from './rib.ts';
 import {
   isUsable,
@@ -14,13 +14,14 @@ import {
   pathFrom,
   type Route,
   sameLocal,
+  sameNextHop,
   UNREACHABLE,
 } from './route.ts';
 
 const LARGE_TABLE = 1000;
 const ROUTES_PER_MILLISECOND = 200;
 
-export class RoutingTable {
+export class RoutingTable implements Selection {
   readonly routes = new Rib();
   /** No route times out or is collected before this. */
   sweepAt = Infinity;
@@ -32,28 +33,32 @@ export class RoutingTable {
   private locals: ReadonlyMap<Prefix, LocalRoute> = new Map();
 
   /** Only with `profile: fast`. */
-  alternatives: Alternatives | undefined;
+  dual: Dual | undefined;
 
-  constructor(private config: Config) {
-    this.alternatives = alternativesFor(config);
+  constructor(private config: Config) {}
+
+  get timers(): Timers {
+    return this.config.timers;
   }
 
-  /** It grows with each change to the routes or the stored offers, until the next `configure`. */
+  /** It grows with each change to the routes or the kept offers, until the next `configure`. */
   get revision(): number {
-    return this.routes.revision + (this.alternatives?.revision ?? 0);
+    return this.routes.revision + (this.dual?.offers.revision ?? 0);
   }
 
   configure(config: Config, now: number): void {
     const before = this.config;
     this.config = config;
-    // The stored offers are dropped, because their metrics were computed with the old settings.
-    this.alternatives = alternativesFor(config);
     const costOf = (router: Config, prefix: Prefix, path: Path): number => {
       const settings = ripOn(router, path.interface);
       return settings ? inboundCost(settings, prefix, path.neighbour) : Infinity;
     };
     for (const route of this.routes.all()) {
       if (before.updates === 'manual' || !this.timersRun) this.restartTimers(route, now);
+      this.dual?.reprice(route, ({ advertisedMetric, path }) => {
+        const metric = advertisedMetric + costOf(config, route.prefix, path);
+        return metric <= maxMetricOf(config) ? metric : UNREACHABLE;
+      });
       this.applyCostChange(
         route,
         (path) => costOf(config, route.prefix, path) - costOf(before, route.prefix, path),
@@ -66,34 +71,29 @@ export class RoutingTable {
   /** False if the table has no room for a new prefix. */
   consider(offer: Offer, now: number): boolean {
     let route = this.routes.get(offer.prefix);
-    if (route) this.considerOffer(route, offer, now);
-    else if (offer.metric === UNREACHABLE) return true;
-    else if (this.routes.size >= this.config.maxRoutes) return false;
-    else this.adopt((route = this.routes.create(offer.prefix)), offer);
-    this.alternatives?.remember(route, offer);
+    if (!route) {
+      if (offer.metric === UNREACHABLE) return true;
+      if (this.routes.size >= this.config.maxRoutes) return false;
+      route = this.routes.create(offer.prefix);
+      // DUAL may not take the offer yet, or ever.
+      if (this.dual?.isFeasible(route, offer) === false) this.collectAt(route, now + this.config.timers.timeout);
+    }
+    this.considerOffer(route, offer, now);
+    this.dual?.offers.keep(route, offer);
     return true;
   }
 
   /** Whether this neighbour still advertises the route in version 2, as one that sends both versions does. */
-  hasVersion2Path(prefix: Prefix, neighbour: Address, now: number): boolean {
+  hasVersion2Path(prefix: Prefix, from: Path, now: number): boolean {
     const route = this.routes.get(prefix);
-    const path = route && pathFrom(route.paths, neighbour);
+    const path = route && pathFrom(route.paths, from);
     return route !== undefined && path?.version === 2 && route.heardAt(path) > this.halfwayBefore(now);
   }
 
-  /** Considers the stored offers again, where a route has become worse or a wait is over. */
-  reconsider(now: number): void {
-    for (const [route, offer] of this.alternatives?.takeDue(now, this.routes) ?? [])
-      if (this.expiryOf(offer.path, offer.heardAt) > now) this.considerOffer(route, offer, now);
-  }
-
-  /** Whether a stored offer is only waiting to become feasible, or for a hold-down to end. */
-  get hasDeferredOffers(): boolean {
-    const { alternatives } = this;
-    if (!alternatives) return false;
-    return (
-      alternatives.wakeAt < Infinity || this.routes.all().some((route) => route.holdDown && alternatives.hasAny(route))
-    );
+  /** Whether a kept offer is only waiting for a hold-down to end. */
+  get hasHeldDownOffers(): boolean {
+    const { dual } = this;
+    return dual !== undefined && this.routes.all().some((route) => route.holdDown && dual.offers.hasAny(route));
   }
 
   hasRoutesFrom(neighbour: Address): boolean {
@@ -109,7 +109,7 @@ export class RoutingTable {
       const route = this.routes.get(prefix);
       if (!route?.local || locals.has(prefix)) continue;
       if (old.advertised) this.poison(route, now);
-      else this.delete(route);
+      else this.retire(route, now);
     }
     for (const [prefix, local] of locals) {
       const route = this.routes.get(prefix) ?? this.routes.create(prefix);
@@ -121,12 +121,16 @@ export class RoutingTable {
     }
   }
 
-  dropPathsThrough(lost: Interface, now: number): void {
-    this.alternatives?.forgetThrough(lost);
-    for (const route of this.routes.all()) {
-      const others = route.paths.filter((path) => path.interface !== lost);
-      this.keepPaths(route, others, now);
-    }
+  dropPaths(isLost: (path: Path) => boolean, now: number): void {
+    this.routes.forEach((route) => {
+      this.dual?.offers.forget(route, isLost);
+      if (route.paths.some(isLost))
+        this.keepPaths(
+          route,
+          route.paths.filter((path) => !isLost(path)),
+          now,
+        );
+    });
   }
 
   sweep(now: number): void {
@@ -160,11 +164,11 @@ export class RoutingTable {
     if (route.holdDown && Math.min(route.holdDown.until, route.deleteAt) <= now) {
       route.holdDown = undefined;
       this.holdDownEnded.add(route.prefix);
-      this.alternatives?.markDue(route.prefix);
+      this.dual?.markDue(route);
     }
     if (route.deleteAt <= now && route.local?.floats && isUsable(route)) route.deleteAt = Infinity;
-    else if (route.deleteAt <= now) this.delete(route);
-    else this.sweepBy(Math.min(route.deleteAt, route.holdDown?.until ?? Infinity));
+    else if (route.deleteAt > now) this.sweepBy(Math.min(route.deleteAt, route.holdDown?.until ?? Infinity));
+    else if (!this.dual?.isAtWorkOn(route)) this.delete(route);
     this.sweepBy(this.nextTimeout(route));
   }
 
@@ -174,16 +178,18 @@ export class RoutingTable {
     return first;
   }
 
-  private considerOffer(route: Route, offer: Offer, now: number): void {
+  considerOffer(route: Route, offer: Offer, now: number): void {
     const { local, paths, metric } = route;
     if (local && isUsable(route) && !local.floats) return;
     const hasPaths = paths.length > 0;
-    const known = pathFrom(paths, offer.path.neighbour);
+    const known = pathFrom(paths, offer.path);
     // A repeated metric of 16 must not restart garbage collection.
     if (!known && offer.metric >= (hasPaths ? metric + 1 : UNREACHABLE)) return;
 
-    if (!known && (this.alternatives?.isFeasible(offer, now) === false || (!hasPaths && isHeldDown(route, offer))))
+    if (!known && this.dual?.isFeasible(route, offer) === false) {
+      this.dual.markDue(route);
       this.deferrals++;
+    } else if (!known && !hasPaths && isHeldDown(route, offer)) this.deferrals++;
     else if (!hasPaths || offer.metric < metric) this.adopt(route, offer);
     else if (offer.metric === metric) this.considerEqual(route, offer, known);
     else if (known) this.considerWorse(route, offer, known, now);
@@ -226,7 +232,7 @@ export class RoutingTable {
       this.keepPaths(route, without(route.paths, known), now);
       return;
     }
-    this.alternatives?.noteWorseMetric(route.prefix, route.metric, now);
+    this.dual?.markDue(route);
     this.adopt(route, offer);
   }
 
@@ -241,11 +247,11 @@ export class RoutingTable {
   private addPath(route: Route, offer: Offer): void {
     const halfway = this.halfwayBefore(offer.heardAt);
     // A second neighbour that names the same next hop adds nothing, unless the first is halfway to its timeout.
-    const sameNextHop = route.paths.find((path) => path.address === offer.path.address);
-    const stale = (sameNextHop ? [sameNextHop] : route.paths).find(
+    const twin = route.paths.find((path) => sameNextHop(path, offer.path));
+    const stale = (twin ? [twin] : route.paths).find(
       (path) => this.timersRun && !path.permanent && route.heardAt(path) <= halfway,
     );
-    if (!sameNextHop && route.paths.length < this.config.maxPaths) this.adopt(route, offer, route.paths);
+    if (!twin && route.paths.length < this.config.maxPaths) this.adopt(route, offer, route.paths);
     else if (stale) this.adopt(route, offer, without(route.paths, stale));
     else this.deferrals++;
   }
@@ -256,7 +262,7 @@ export class RoutingTable {
       this.deferrals++;
       return;
     }
-    route.paths = route.paths.flatMap((each) => (each === known ? path : each.address === path.address ? [] : each));
+    route.paths = route.paths.flatMap((each) => (each === known ? path : sameNextHop(each, path) ? [] : each));
     route.refresh(path, heardAt);
     if (retagged) route.tag = tag;
     this.markChanged(route);
@@ -280,10 +286,10 @@ export class RoutingTable {
     this.sweepBy(offer.heardAt + this.config.timers.timeout);
   }
 
-  private keepPaths(route: Route, kept: readonly Path[], now: number, cause?: 'timeout'): void {
+  keepPaths(route: Route, kept: readonly Path[], now: number, cause?: 'timeout'): void {
     if (kept.length === route.paths.length) return;
     if (kept.length === 0) this.poison(route, now, cause);
-    this.alternatives?.markDue(route.prefix);
+    this.dual?.markDue(route);
     route.paths = kept;
     this.markChanged(route);
   }
@@ -300,16 +306,30 @@ export class RoutingTable {
       };
       this.sweepBy(route.holdDown.until);
     }
-    this.alternatives?.noteWorseMetric(route.prefix, route.metric, now);
     route.metric = UNREACHABLE;
-    route.deleteAt = now + Math.max(timers.garbage, profile === 'cisco' ? 0 : holddown);
-    this.markChanged(route);
-    this.sweepBy(route.deleteAt);
+    this.dual?.markDue(route);
+    this.collectAt(route, now + Math.max(timers.garbage, profile === 'cisco' ? 0 : holddown));
     const floating = this.locals.get(route.prefix);
     if (floating) this.useLocal(route, floating);
   }
 
+  /** Ends a local route that was never advertised. With `fast`, a kept offer may take its place. */
+  private retire(route: Route, now: number): void {
+    if (!this.dual) return this.delete(route);
+    route.local = undefined;
+    route.metric = UNREACHABLE;
+    this.dual.markDue(route);
+    this.collectAt(route, now);
+  }
+
+  private collectAt(route: Route, time: number): void {
+    route.deleteAt = time;
+    this.markChanged(route);
+    this.sweepBy(time);
+  }
+
   private useLocal(route: Route, local: LocalRoute): void {
+    this.dual?.markDue(route);
     route.local = local;
     route.metric = local.metric;
     route.tag = local.tag;
@@ -324,11 +344,11 @@ export class RoutingTable {
 
   private delete(route: Route): void {
     this.routes.delete(route);
-    this.alternatives?.forget(route);
+    this.dual?.forget(route);
     this.markChanged(route);
   }
 
-  private sweepBy(deadline: number): void {
+  sweepBy(deadline: number): void {
     if (this.timersRun) this.sweepAt = Math.min(this.sweepAt, deadline);
   }
 }

@@ -1,6 +1,6 @@
 // A response of any length, encoded as the packets that will carry it.
 
-import type { Prefix } from '#ip/address.ts';
+import { type Address, type Prefix, UNSPECIFIED } from '#ip/address.ts';
 import { EncodedEntries, ENTRY_BYTES } from './entries.ts';
 import { type Advertisement, destinationOf, toEntry } from './entry.ts';
 import { decodePacket, encodePacket, HEADER_BYTES } from './packet.ts';
@@ -14,6 +14,8 @@ export interface UpdateFormat {
   entriesPerPacket: number;
   /** Version 1 takes its masks from it. */
   subnet: Prefix;
+  /** The next hop that stands for the sender: 0.0.0.0, or with `fast` its own address. */
+  sender: Address;
 }
 
 export class Update {
@@ -45,12 +47,14 @@ export class Update {
   }
 
   add(advertisement: Advertisement): void {
-    const { version, infinity, entriesPerPacket } = this.format;
+    const { version, infinity, entriesPerPacket, sender } = this.format;
     if (!this.last || this.last.length === entriesPerPacket) {
       this.bytes.set(this.header, this.size);
       this.last = EncodedEntries.in(this.bytes, (this.size += HEADER_BYTES), 0);
     }
-    this.last.push(toEntry(advertisement, version, infinity));
+    const entry = toEntry(advertisement, version, infinity);
+    if (entry.nextHop === UNSPECIFIED) entry.nextHop = sender;
+    this.last.push(entry);
     this.size += ENTRY_BYTES;
   }
 
@@ -64,7 +68,13 @@ export class Update {
     return (typeof packet === 'string' ? [] : packet.entries).flatMap(({ address, mask, metric, tag, nextHop }) => {
       const prefix = destinationOf({ address, mask }, this.format.subnet);
       if (prefix === undefined) return [];
-      return { prefix, metric: metric < this.format.infinity ? metric : UNREACHABLE, tag, nextHop };
+      const { infinity, sender } = this.format;
+      return {
+        prefix,
+        metric: metric < infinity ? metric : UNREACHABLE,
+        tag,
+        nextHop: nextHop === sender ? UNSPECIFIED : nextHop,
+      };
     });
   }
 }

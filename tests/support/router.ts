@@ -3,6 +3,7 @@
 import { readConfig } from '#daemon/config-file.ts';
 import { hashes } from '#daemon/hashes.ts';
 import { ObservedEngine } from '#daemon/observed-engine.ts';
+import { Protocols } from '#daemon/protocols.ts';
 import { seededRandom } from '#daemon/random.ts';
 import {
   address,
@@ -13,7 +14,7 @@ import {
   maskOf,
   parseInterfaceAddress,
 } from '#ip/address.ts';
-import { Engine } from '#rip/engine.ts';
+
 import { decodePacket, encodePacket } from '#rip/packet.ts';
 
 export const SECOND = 1000;
@@ -37,14 +38,15 @@ export class TestRouter {
   #down = new Set();
   #router;
 
-  constructor({ addresses = INTERFACES, seed = 1, startedAt = 1000, ...config } = {}) {
+  constructor({ addresses = INTERFACES, seed = 1, startedAt = 1000, saved, ...config } = {}) {
     this.#addresses = addresses;
-    const engine = new Engine(this.#config(config), {
+    const environment = {
       random: seededRandom(seed),
       hashes,
       unixTime: (now) => startedAt + Math.floor(now / SECOND),
       isCongested: () => this.isCongested,
-    });
+    };
+    const engine = new Protocols(this.#config(config), environment, saved);
     this.#router = new ObservedEngine(engine, { wants: () => true, onEvent: () => undefined });
     this.#reportInterfaces();
   }
@@ -54,7 +56,7 @@ export class TestRouter {
   }
 
   get status() {
-    return this.#router.status();
+    return this.#router.status(this.now);
   }
 
   route(prefix) {
@@ -77,7 +79,14 @@ export class TestRouter {
 
   receive(source, payload, { port = 520, on } = {}) {
     const link = this.#interfaces().find(({ name, subnet }) => (on ? name === on : contains(subnet, address(source))));
-    this.handle({ type: 'datagram', local: link.address, source: address(source), sourcePort: port, payload });
+    this.handle({
+      type: 'datagram',
+      index: link.index,
+      local: link.address,
+      source: address(source),
+      sourcePort: port,
+      payload,
+    });
   }
 
   advance(milliseconds) {
@@ -142,7 +151,8 @@ export class TestRouter {
   }
 
   #interfaces() {
-    return Object.entries(this.#addresses).map(([name, text]) => ({
+    return Object.entries(this.#addresses).map(([name, text], index) => ({
+      index,
       name,
       loopback: name === 'lo',
       ...parseInterfaceAddress(text),
@@ -150,6 +160,11 @@ export class TestRouter {
   }
 
   #reportInterfaces() {
-    this.handle({ type: 'interfaces', interfaces: this.#interfaces().filter(({ name }) => !this.#down.has(name)) });
+    const all = this.#interfaces();
+    this.handle({
+      type: 'interfaces',
+      interfaces: all.filter(({ name }) => !this.#down.has(name)),
+      addresses: all.map((each) => each.address),
+    });
   }
 }

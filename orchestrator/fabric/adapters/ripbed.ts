@@ -6,6 +6,7 @@ import { RpcClient } from '#daemon/rpc.ts';
 import { daemonConfig } from '#daemons/ripbed.ts';
 import { monotonicNow } from '#linux/clock.ts';
 import { dial } from '#linux/unix-socket.ts';
+import { DISTANCES } from '#rip/config.ts';
 import { onePerSubnet } from '#topology/addresses.ts';
 import type { Network } from '#topology/model.ts';
 import { hasCarrier, indexOf } from '#topology/network.ts';
@@ -23,11 +24,19 @@ const MANY_ROUTERS = 16;
 /** Real time for the daemon to notice a link change. */
 const NOTICE_TIMEOUT = 3000;
 
+/** A lab has no DHCP to give way to, and its file chooses each address on purpose. */
+const LAB_SETTINGS = {
+  control: `${NODE_DIRECTORY}/ripd.sock`,
+  state: `${NODE_DIRECTORY}/ripd.state`,
+  kernel: { 'default-metric': DISTANCES.rip },
+  'advertise-link-local': true,
+};
+
 export const launchRipbed: Adapter = async ({ node, network, router, seed, speed, runtime, emit }) => {
   // Only Docker keeps what a daemon prints.
   const log = runtime === 'docker' ? 'routes' : 'warnings';
   const writeConfig = (now: Network): void => {
-    const config = { ...daemonConfig(now, router.name, speed), control: `${NODE_DIRECTORY}/ripd.sock`, log };
+    const config = { ...daemonConfig(now, router.name, speed), ...LAB_SETTINGS, log };
     writeFileSync(node.path('ripd.json'), JSON.stringify(config, null, 2), { mode: 0o600 });
   };
   writeConfig(network);

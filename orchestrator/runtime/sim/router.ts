@@ -1,5 +1,6 @@
 // The daemon's engine on a virtual clock: the counterpart of router-image/daemon/daemon.ts.
 
+import { BFD_PORT } from '#bfd/packet.ts';
 import { type DaemonConfig, readConfig } from '#daemon/config-file.ts';
 import { hashes } from '#daemon/hashes.ts';
 import {
@@ -9,13 +10,14 @@ import {
   type RouterStatus,
   type RouteState,
 } from '#daemon/observed-engine.ts';
+import { Protocols, type RouterEffect, type RouterInput } from '#daemon/protocols.ts';
 import { seededRandom } from '#daemon/random.ts';
 import { daemonConfig } from '#daemons/ripbed.ts';
 import { type Address, address, formatAddress, formatPrefix, prefix } from '#ip/address.ts';
 import type { Audience } from '#lab/audience.ts';
 import type { BriefEvent } from '#lab/lab.ts';
-import { Engine } from '#rip/engine.ts';
-import type { Effect, Input } from '#rip/events.ts';
+import type { Environment } from '#rip/environment.ts';
+import type { SavedState } from '#rip/fast/fast-profile.ts';
 import type { Interface } from '#rip/interface.ts';
 import { RIP_PORT } from '#rip/packet.ts';
 import type { NextHop } from '#rip/route.ts';
@@ -28,13 +30,18 @@ export interface SimNetwork {
   readonly scheduler: Scheduler;
   readonly network: Network;
   readonly audience: Audience;
-  transmit(node: string, source: Address, destination: Address, payload: Buffer): void;
+  /** What each router has stored, for when it restarts. */
+  readonly saved: Map<string, SavedState>;
+  transmit(node: string, source: Address, destination: Address, port: number, payload: Buffer): void;
   isCongested(node: string, source: Address): boolean;
   setRoute(node: string, prefix: string, nextHops: string[] | null): void;
 }
 
 /** The Unix time at which every simulation starts. */
 export const EPOCH = 1_700_000_000;
+
+/** A topology gives a router no address twice, so addresses alone tell its interfaces apart. */
+export const DEVICE_INDEX = 0;
 
 export class SimRouter {
   private readonly router: ObservedEngine;
@@ -48,13 +55,13 @@ export class SimRouter {
     seed: number,
   ) {
     const config = this.config();
-    const engine = new Engine(config.rip, {
+    const environment: Environment = {
       random: seededRandom(seed),
       hashes,
       unixTime: (now) => EPOCH + Math.floor(now / 1000),
       isCongested: (link) => simulation.isCongested(name, link.address),
-    });
-    this.router = new ObservedEngine(engine, {
+    };
+    this.router = new ObservedEngine(new Protocols(config.rip, environment, simulation.saved.get(name)), {
       wants: (kind) => kind === 'routes' || simulation.audience.wantsMessages,
       onEvent: (event: RouterEvent<RouteState> & { router?: string }) => {
         event.router = name;
@@ -65,7 +72,11 @@ export class SimRouter {
   }
 
   get hasPendingChanges(): boolean {
-    return this.router.engine.hasPendingChanges;
+    return this.router.protocols.hasPendingChanges(this.simulation.scheduler.now);
+  }
+
+  get hasStopped(): boolean {
+    return this.router.engine.hasStopped;
   }
 
   table(): RouteReport[] {
@@ -77,12 +88,13 @@ export class SimRouter {
   }
 
   status(): RouterStatus {
-    return this.router.status();
+    return this.router.status(this.simulation.scheduler.now);
   }
 
   syncInterfaces(): void {
     const index = indexOf(this.simulation.network);
     const describe = (name: string, own: InterfaceAddress): Interface => ({
+      index: DEVICE_INDEX,
       name,
       address: address(own.address),
       subnet: prefix(own.subnet),
@@ -93,7 +105,11 @@ export class SimRouter {
       ...index.router(this.name).loopbacks.map((own) => describe('lo', own)),
       ...running.flatMap(({ end }) => onePerSubnet(end).map((own) => describe(deviceOf(end), own))),
     ];
-    this.handle({ type: 'interfaces', interfaces });
+    const all = [
+      ...index.router(this.name).loopbacks,
+      ...index.attachmentsOf(this.name).flatMap(({ end }) => end.addresses),
+    ];
+    this.handle({ type: 'interfaces', interfaces, addresses: all.map((own) => address(own.address)) });
   }
 
   reconfigure(): void {
@@ -104,7 +120,7 @@ export class SimRouter {
     this.isAlive = false;
   }
 
-  handle(input: Input): void {
+  handle(input: RouterInput): void {
     if (!this.isAlive) return;
     for (const effect of this.router.handle(input, this.simulation.scheduler.now)) this.perform(effect);
   }
@@ -121,16 +137,22 @@ export class SimRouter {
     return gateways;
   }
 
-  private perform(effect: Effect): void {
+  private perform(effect: RouterEffect): void {
     const { simulation, name } = this;
     switch (effect.type) {
       case 'send': {
         const { from, to, port, payload } = effect;
         const [time, source] = [simulation.scheduler.now, formatAddress(from.address)];
         simulation.audience.emit({ type: 'traffic', time, source, bytes: payload.length });
-        if (port === RIP_PORT) simulation.transmit(name, from.address, to, payload);
+        if (port === RIP_PORT) simulation.transmit(name, from.address, to, port, payload);
         break;
       }
+      case 'bfd-send':
+        simulation.transmit(name, effect.on.address, effect.neighbour, BFD_PORT, effect.payload);
+        break;
+      case 'save':
+        simulation.saved.set(name, effect.state);
+        break;
       case 'install':
         simulation.setRoute(name, formatPrefix(effect.prefix), this.gatewaysOf(effect.nextHops));
         break;
@@ -143,9 +165,7 @@ export class SimRouter {
           simulation.scheduler.schedule(at, () => this.wakeAt === at && this.handle({ type: 'timer' }));
         break;
       }
-      case 'changed':
-      case 'dropped':
-        break;
+      default:
     }
   }
 }

@@ -11,6 +11,7 @@ import { Forwarding } from '#oracle/forwarding.ts';
 import { followFault } from '#oracle/injected-routes.ts';
 import { reachability } from '#oracle/reachability.ts';
 import type { Random } from '#rip/environment.ts';
+import type { SavedState } from '#rip/fast/fast-profile.ts';
 import { RIP_GROUP, RIP_PORT } from '#rip/packet.ts';
 import { Numbering } from '#support/dense-map.ts';
 import { deviceOf } from '#topology/addresses.ts';
@@ -21,12 +22,13 @@ import type { Fault, RouterFault, Sender } from '#topology/steps.ts';
 import { SimKernel } from './kernel.ts';
 import { LinkModel } from './link-model.ts';
 import { type Reach, Reaches } from './reach.ts';
-import { EPOCH, type SimNetwork, SimRouter } from './router.ts';
+import { DEVICE_INDEX, EPOCH, type SimNetwork, SimRouter } from './router.ts';
 import { Scheduler } from './scheduler.ts';
 
 export class Simulation implements SimNetwork {
   readonly scheduler = new Scheduler();
   readonly audience = new Audience();
+  readonly saved = new Map<string, SavedState>();
   /** By a link's id. */
   readonly taps = new Map<string, (pcap: Buffer) => void>();
   private readonly routers = new Map<string, SimRouter>();
@@ -34,6 +36,8 @@ export class Simulation implements SimNetwork {
   private readonly seeds: Random;
   private readonly linkModel: LinkModel;
   private reaches: Reaches;
+  /** The node whose datagrams a step waits for, and when the last of them arrives. */
+  private awaited: string | undefined;
   private lastArrival = 0;
 
   constructor(
@@ -72,7 +76,7 @@ export class Simulation implements SimNetwork {
       const source = index.attachmentOn(fault.link, fault.from)?.end.addresses[0].address;
       const payload = Buffer.from(fault.payload, 'hex');
       if (source !== undefined)
-        this.untilDelivered(() => this.transmit(fault.from, address(source), RIP_GROUP, payload));
+        this.untilDelivered(fault.from, () => this.transmit(fault.from, address(source), RIP_GROUP, RIP_PORT, payload));
     } else {
       const ends = 'stub' in fault ? fault.stub.ends : fault.targets.flatMap(({ link }) => index.endsOf({ link }));
       for (const node of new Set(ends.map((end) => end.node))) {
@@ -88,7 +92,9 @@ export class Simulation implements SimNetwork {
 
   send({ router, link }: Sender): void {
     const end = link === undefined ? undefined : indexOf(this.network).attachmentOn(link, router)?.end;
-    this.untilDelivered(() => this.routers.get(router)?.handle({ type: 'send', interface: end && deviceOf(end) }));
+    this.untilDelivered(router, () =>
+      this.routers.get(router)?.handle({ type: 'send', interface: end && deviceOf(end) }),
+    );
   }
 
   read(): NodeReading[] {
@@ -119,18 +125,20 @@ export class Simulation implements SimNetwork {
     return !reachability(new Forwarding(this.network, fibs), { from, source, target }).lost;
   }
 
-  transmit(node: string, source: Address, destination: Address, payload: Buffer): void {
+  transmit(node: string, source: Address, destination: Address, port: number, payload: Buffer): void {
     const reach = this.reaches.of(node, source, destination);
     if (!reach) return;
     const { receivers, from } = reach;
     const arrival =
       receivers.length > 0 ? this.linkModel.arrival(reach, payload.length, this.scheduler.now) : undefined;
-    if (this.taps.size > 0) this.capture(reach, payload, receivers.length > 0 ? arrival === undefined : from.state.cut);
+    if (this.taps.size > 0)
+      this.capture(reach, port, payload, receivers.length > 0 ? arrival === undefined : from.state.cut);
     if (arrival === undefined) return;
-    this.lastArrival = Math.max(this.lastArrival, arrival);
+    const type = port === RIP_PORT ? 'datagram' : 'bfd-datagram';
+    if (this.awaited === node && port === RIP_PORT) this.lastArrival = Math.max(this.lastArrival, arrival);
     for (const { node: receiver, local } of receivers) {
       this.scheduler.schedule(arrival, () =>
-        this.routers.get(receiver)?.handle({ type: 'datagram', local, source, sourcePort: RIP_PORT, payload }),
+        this.routers.get(receiver)?.handle({ type, index: DEVICE_INDEX, local, source, sourcePort: RIP_PORT, payload }),
       );
     }
   }
@@ -144,12 +152,17 @@ export class Simulation implements SimNetwork {
     this.kernels.get(node)?.setDaemonRoute(prefix, nextHops);
   }
 
-  private capture({ from, source, destination, isToAllEnds }: Reach, payload: Buffer, isLost = false): void {
+  private capture(
+    { from, source, destination, isToAllEnds }: Reach,
+    port: number,
+    payload: Buffer,
+    isLost = false,
+  ): void {
     // A capture listens at a cable's first end, so it hears that end even if the other does not.
     const isAtTap = from.link.ends.length === 2 && from.link.ends[0] === from.end;
     const tap = hasCarrier(from) && (isAtTap || !isLost) ? this.taps.get(from.link.id) : undefined;
     if (!tap) return;
-    const bytes = frameOf(formatAddress(source), formatAddress(destination), isToAllEnds, payload);
+    const bytes = frameOf(formatAddress(source), formatAddress(destination), isToAllEnds, port, payload);
     tap(pcapRecord({ time: EPOCH * 1000 + this.scheduler.now, bytes }));
   }
 
@@ -160,7 +173,12 @@ export class Simulation implements SimNetwork {
       return;
     }
     this.routers.delete(name);
-    if (verb === 'stop') this.untilDelivered(() => router?.handle({ type: 'shutdown' }));
+    if (router && verb === 'stop') {
+      this.untilDelivered(name, () => {
+        router.handle({ type: 'shutdown' });
+        while (!router.hasStopped && this.scheduler.step());
+      });
+    }
     router?.kill();
     this.kernels.get(name)?.clearDaemonRoutes();
   }
@@ -175,9 +193,11 @@ export class Simulation implements SimNetwork {
     this.kernels.get(node)?.setFixedRoutes(fixedRoutesOf(this.network, node));
   }
 
-  private untilDelivered(send: () => void): void {
+  private untilDelivered(node: string, send: () => void): void {
     this.lastArrival = -Infinity;
+    this.awaited = node;
     send();
+    this.awaited = undefined;
     const until = this.lastArrival;
     while (this.scheduler.step(until));
   }
