@@ -75,11 +75,12 @@ export class RoutingTable implements Selection {
       if (offer.metric === UNREACHABLE) return true;
       if (this.routes.size >= this.config.maxRoutes) return false;
       route = this.routes.create(offer.prefix);
+      this.dual?.noteNewRoute(route);
       // DUAL may not take the offer yet, or ever.
       if (this.dual?.isFeasible(route, offer) === false) this.collectAt(route, now + this.config.timers.timeout);
     }
     this.considerOffer(route, offer, now);
-    this.dual?.offers.keep(route, offer);
+    this.dual?.keep(route, offer);
     return true;
   }
 

@@ -5,7 +5,7 @@
 // active: we tell every neighbour our metric in a query, and raise the feasible distance when all have replied. A
 // neighbour replies only once its own feasible distance is above that metric, or it no longer routes through us.
 
-import { lengthOf, networkOf, type Prefix, toPrefix } from '#ip/address.ts';
+import { covers, lengthOf, networkOf, type Prefix, toPrefix } from '#ip/address.ts';
 import { copied, roomFor } from '../columns.ts';
 import type { Timers } from '../config.ts';
 import type { Rib } from '../rib.ts';
@@ -39,9 +39,18 @@ interface Computation {
   awaited: number;
   /** Ordinary neighbours do not reply, so they get time instead. */
   until: number;
-  /** The successor's query that began it. The reply waits for its end, so that bad news spreads before any new route. */
-  cause?: { from: Adjacency; number: number };
   discards: boolean;
+}
+
+/**
+ * A successor's query, which is answered only when our own computations are over. So bad news reaches all who depend on a
+ * route before any of them takes a new one. The successor's feasible distance is below ours, so no circle can wait for itself.
+ */
+interface Withheld {
+  number: number;
+  since: number;
+  /** Ours, at that time. */
+  distance: number;
 }
 
 /** The time for an ordinary router to pass on a poison, and the most such hops that are waited for. */
@@ -57,6 +66,7 @@ export class Dual {
   wakeAt = Infinity;
   private distances = new Uint16Array();
   private readonly active = new Map<Prefix, Computation>();
+  private readonly withheld = new Map<Prefix, Map<Adjacency, Withheld>>();
   private readonly due = new Set<Prefix>();
   private number = 0;
 
@@ -92,6 +102,16 @@ export class Dual {
     this.due.add(prefix);
   }
 
+  keep(route: Route, offer: Offer): void {
+    this.offers.keep(route, offer);
+    if (this.active.size > 0 && this.active.has(route.prefix)) this.markDue(route);
+  }
+
+  /** A new route may cover some that are lost. */
+  noteNewRoute({ prefix }: Route): void {
+    for (const each of this.active.keys()) if (covers(prefix, each)) this.due.add(each);
+  }
+
   /** Call it before the route's metric can be advertised. */
   noteMetric(route: Route): void {
     const metric = advertisedMetricOf(route);
@@ -122,23 +142,25 @@ export class Dual {
     for (const prefix of this.due) {
       const route = this.table.routes.get(prefix);
       if (route) this.select(route, now);
-      if (route && !this.active.has(prefix)) this.table.sweepBy(route.deleteAt);
       this.due.delete(prefix);
+      if (route && this.withheld.has(prefix)) this.releaseReplies(route, now);
+      if (route && !this.active.has(prefix)) this.table.sweepBy(route.deleteAt);
     }
   }
 
   /** `learn` gives the table the metrics in the queries. */
   answer(from: Adjacency, queries: ReadonlyMap<Prefix, number>, learn: () => void, now: number): void {
     const { routes } = this.table;
-    const usesIt = (route: Route | undefined): boolean => route?.paths.some((path) => from.owns(path)) ?? false;
-    const mayDefer = new Set([...queries.keys()].filter((each) => !this.active.has(each) && usesIt(routes.get(each))));
+    const asSuccessor = new Set([...queries.keys()].filter((prefix) => isSuccessor(from, routes.get(prefix))));
     learn();
     this.run(now);
     for (const [prefix, number] of queries) {
-      const [route, computation] = [routes.get(prefix), this.active.get(prefix)];
-      if (computation?.cause?.from === from && computation.cause.number === number) from.greetings.add('welcome');
-      else if (route && computation && mayDefer.has(prefix) && (usesIt(route) || route.paths.length === 0))
-        computation.cause = { from, number };
+      const [route, all] = [routes.get(prefix), this.withheld.get(prefix) ?? new Map<Adjacency, Withheld>()];
+      const earlier = all.get(from);
+      // A repeated query gets a sign of life. The limit is for what loss may have done to the order of distances.
+      if (earlier?.number === number && now < earlier.since + this.table.timers.update) from.greetings.add('welcome');
+      else if (route && !earlier && asSuccessor.has(prefix) && this.dependsOn(from, route))
+        this.withheld.set(prefix, all.set(from, { number, since: now, distance: this.feasibleDistance(route) }));
       else this.reply(prefix, from, number, now);
     }
   }
@@ -151,7 +173,7 @@ export class Dual {
   /** The neighbour has gone, or has forgotten all that we told it. */
   release(adjacency: Adjacency): void {
     for (const [prefix, number] of adjacency.queries) if (number !== 0) this.noteReply(prefix);
-    for (const each of this.active.values()) if (each.cause?.from === adjacency) each.cause = undefined;
+    for (const each of this.withheld.values()) each.delete(adjacency);
     adjacency.clear();
   }
 
@@ -166,10 +188,24 @@ export class Dual {
     );
   }
 
+  /** Whether the route is active, and has found no other way than through this neighbour. */
+  private dependsOn(neighbour: Adjacency, route: Route): boolean {
+    return this.active.has(route.prefix) && (!isUsable(route) || isSuccessor(neighbour, route));
+  }
+
   private reply(prefix: Prefix, to: Adjacency, number: number, now: number): void {
     const route = this.table.routes.get(prefix);
     if (route) this.enforce(route, (path) => to.owns(path), now);
+    this.withheld.get(prefix)?.delete(to);
     to.replies.set(prefix, number);
+  }
+
+  private releaseReplies(route: Route, now: number): void {
+    const all = this.withheld.get(route.prefix);
+    for (const [to, { number, distance }] of all ?? [])
+      if (!this.dependsOn(to, route) || this.feasibleDistance(route) < distance)
+        this.reply(route.prefix, to, number, now);
+    if (all?.size === 0) this.withheld.delete(route.prefix);
   }
 
   private select(route: Route, now: number): void {
@@ -237,7 +273,7 @@ export class Dual {
   }
 
   /** What ordinary routers offered before it may rest on our old route, so they are asked afresh. */
-  private finish(route: Route, { startedAt, lowest, cause, discards }: Computation, now: number): void {
+  private finish(route: Route, { startedAt, lowest, discards }: Computation, now: number): void {
     const { table, neighbourhood } = this;
     this.active.delete(route.prefix);
     const unconfirmed = this.offers
@@ -248,7 +284,7 @@ export class Dual {
     this.offers.forget(route, (path) => unconfirmed.includes(path));
     for (const path of unconfirmed) neighbourhood.askForTable(path, now);
     this.setDistance(route, Math.min(lowest, advertisedMetricOf(route)));
-    if (cause) this.reply(route.prefix, cause.from, cause.number, now);
+
     if (discards) table.routes.markChanged(route);
   }
 
@@ -264,6 +300,9 @@ export class Dual {
     this.distances[row] = distance;
   }
 }
+
+const isSuccessor = (neighbour: Adjacency, route: Route | undefined): boolean =>
+  route?.paths.some((path) => neighbour.owns(path)) ?? false;
 
 /** A summary goes out with its best member's metric. A floating static route gives way to any offer. */
 function advertisedMetricOf(route: Route): number {
