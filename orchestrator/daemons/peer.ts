@@ -1,12 +1,13 @@
 // Another project's routing daemon. docs/peers.md shows how to add one.
 
+import type { BfdSettings } from '#bfd/settings.ts';
 import type { RouteReport } from '#daemon/observed-engine.ts';
 import { isInRipNetwork, ripAddressesOf } from '#topology/addresses.ts';
 import type { End, InterfaceAddress, Link, Network, Router } from '#topology/model.ts';
 import { indexOf, prefixesIn, settingsAt } from '#topology/network.ts';
 import type { Quirks } from '#topology/quirks.ts';
 import type { RouterSettings } from '#topology/schema/rip.ts';
-import { timersOf } from '#topology/settings.ts';
+import { bfdOf, timersOf } from '#topology/settings.ts';
 import type { Action } from '#topology/steps.ts';
 
 export interface Peer {
@@ -62,6 +63,8 @@ export interface RipEnd {
   rip: RouterSettings;
   /** Those on which it runs RIP. There is at least one. */
   addresses: InterfaceAddress[];
+  /** In real, whole milliseconds. */
+  bfd: BfdSettings | undefined;
 }
 
 /** One router, as an adapter needs to see it. */
@@ -82,7 +85,10 @@ export function setupOf(network: Network, name: string, speed: number): Setup {
     .attachmentsOf(name)
     .flatMap(({ link, end }) => {
       const [rip, addresses] = [settingsAt(router, end), ripAddressesOf(router, end)];
-      return rip && addresses.length > 0 ? [{ link, end, rip, addresses }] : [];
+      const bfd = rip && !link.stub ? bfdOf(rip, speed) : undefined;
+      return rip && addresses.length > 0
+        ? [{ link, end, rip, addresses, bfd: bfd && { ...bfd, interval: Math.round(bfd.interval) } }]
+        : [];
     });
   const loopbacks = router.loopbacks.filter((each) => isInRipNetwork(router, each));
   const { update, timeout, garbage } = timersOf(router.rip);

@@ -2,7 +2,7 @@ import { deviceOf } from '#topology/addresses.ts';
 import type { Network } from '#topology/model.ts';
 import { indexOf, senderAddresses } from '#topology/network.ts';
 import type { EndSettings } from '#topology/schema/rip.ts';
-import { timersOf } from '#topology/settings.ts';
+import { bfdOf, timersOf } from '#topology/settings.ts';
 
 /** The configuration file for a router's ripbed-ripd, with its timers divided by `speed`. */
 export function daemonConfig(network: Network, name: string, speed: number): Record<string, unknown> {
@@ -11,14 +11,21 @@ export function daemonConfig(network: Network, name: string, speed: number): Rec
   const timers = Object.entries<number | readonly number[]>({ ...timersOf(router.rip) }).map(
     ([name, value]) => [name, typeof value === 'number' ? scaled(value) : value.map(scaled)] as const,
   );
+  const forDaemon = <Settings extends EndSettings>(settings: Settings): object => {
+    const bfd = bfdOf(settings, speed);
+    return {
+      ...byAddress(network, settings),
+      ...(bfd && { bfd: { ...bfd, interval: `${Number(bfd.interval.toFixed(3))}ms` } }),
+    };
+  };
   const ends = indexOf(network)
     .attachmentsOf(name)
     .map(({ end }) => end);
   const interfaces = ends.flatMap((end) =>
-    end.rip ? [[deviceOf(end), { ...byAddress(network, end.rip), cost: end.cost }] as const] : [],
+    end.rip ? [[deviceOf(end), { ...forDaemon(end.rip), cost: end.cost }] as const] : [],
   );
   return {
-    rip: { ...byAddress(network, router.rip), timers: Object.fromEntries(timers) },
+    rip: { ...forDaemon(router.rip), timers: Object.fromEntries(timers) },
     static: (router.static ?? []).map(({ to, via, distance }) => ({
       to,
       ...(via && { via }),

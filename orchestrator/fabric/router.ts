@@ -119,6 +119,10 @@ export class FabricRouter {
     const status = this.daemon?.process.isFrozen === false ? await this.daemon.status?.() : undefined;
     for (const each of status?.neighbours ?? [])
       if (each.lastUpdate !== undefined) each.lastUpdate = this.clock.at(each.lastUpdate);
+    for (const each of status?.bfd ?? []) {
+      each.intervalMs *= this.clock.speed;
+      each.detectionMs *= this.clock.speed;
+    }
     return status;
   }
 

@@ -1,11 +1,13 @@
 // An injected route is received once and never refreshed. So it is valid until it times out, and a router
 // need not come back to it after a better route has replaced it.
 
-import type { InjectedRoute } from '#topology/fault-state.ts';
+import type { HeardSequences, InjectedRoute } from '#topology/fault-state.ts';
 import { applyFault, withInjected } from '#topology/faults.ts';
-import type { Network } from '#topology/model.ts';
+import type { Network, Router } from '#topology/model.ts';
 import { indexOf, reachedFrom } from '#topology/network.ts';
+import { timersOf } from '#topology/settings.ts';
 import type { Fault, Injection } from '#topology/steps.ts';
+import { followBfd } from './bfd.ts';
 import { POISONED, readDatagram } from './datagram.ts';
 import { withoutExpired } from './expiry.ts';
 import { speakersOf } from './neighbourhood.ts';
@@ -14,8 +16,9 @@ import { metricOf } from './unrefreshed.ts';
 
 /** The network after a fault at this time, with the injected routes that its routers still use. */
 export function followFault(before: Network, fault: Fault, time: number): Network {
-  const network = applyFault(withoutExpired(before, time), fault);
-  const injected = fault.verb === 'inject' ? receiveInjection(network, fault, time) : (network.faults.injected ?? []);
+  const faulty = followBfd(before, applyFault(withoutExpired(before, time), fault), time);
+  const network = fault.verb === 'inject' ? receiveInjection(faulty, fault, time) : withoutForgottenSequences(faulty);
+  const { injected = [] } = network.faults;
   if (injected.length === 0 && !network.faults.injected) return network;
 
   const tables = rightTables(withInjected(network, injected));
@@ -29,10 +32,11 @@ export function followFault(before: Network, fault: Fault, time: number): Networ
   return withInjected(network, injected.filter(isInUse), displaced);
 }
 
-function receiveInjection(network: Network, injection: Injection, heardAt: number): InjectedRoute[] {
+function receiveInjection(network: Network, injection: Injection, heardAt: number): Network {
   const index = indexOf(network);
   const sender = index.attachmentOn(injection.link, injection.from);
-  if (!sender) return network.faults.injected ?? [];
+  if (!sender) return network;
+  let { sequences = [] } = network.faults;
   const { link } = sender;
   const from = sender.end.addresses[0].address;
   const listeners = [...speakersOf(network).values()].flat().filter(({ end }) => reachedFrom(sender).includes(end));
@@ -40,16 +44,35 @@ function receiveInjection(network: Network, injection: Injection, heardAt: numbe
     const router = listener.router.name;
     const earlier = (network.faults.injected ?? []).filter((each) => each.router === router && each.from === from);
     const datagram = readDatagram(Buffer.from(injection.payload, 'hex'), from, listener, index.attachmentsOf(router));
-    // A router keeps a neighbour's sequence numbers as long as it has a route from it.
-    const known = earlier[0]?.sequences ?? {};
+    const heard = sequences.find((each) => each.router === router && each.from === from);
+    const known = heard && (earlier.length > 0 || isRemembered(listener.router, heard, heardAt)) ? heard.byKey : {};
     if (!datagram || Object.entries(datagram.sequences).some(([key, sequence]) => sequence < (known[key] ?? 0)))
       return [];
     const [sequence] = Object.values(datagram.sequences);
-    const latest = sequence === undefined ? {} : { sequence, sequences: { ...known, ...datagram.sequences } };
+    if (sequence !== undefined)
+      sequences = [
+        ...sequences.filter((each) => each !== heard),
+        { router, from, byKey: { ...known, ...datagram.sequences }, heardAt },
+      ];
     const received = datagram.routes.map((route) => ({ ...route, router, link: link.id, from, heardAt }));
-    return [...earlier, ...received].map((each) => ({ ...each, ...latest }));
+    return [...earlier, ...received].map((each) => ({ ...each, ...(sequence !== undefined && { sequence }) }));
   });
-  return latestOf([...(network.faults.injected ?? []), ...fresh]);
+  const injected = latestOf([...(network.faults.injected ?? []), ...fresh]);
+  const faults = {
+    ...network.faults,
+    ...(injected.length > 0 && { injected }),
+    ...(sequences.length > 0 && { sequences }),
+  };
+  return { ...network, faults };
+}
+
+/** Any daemon keeps a neighbour's sequence numbers while it has a route from it, and ours for a timeout in any case. */
+const isRemembered = ({ daemon, rip }: Router, { heardAt }: HeardSequences, time: number): boolean =>
+  daemon === undefined && time < heardAt + timersOf(rip).timeout;
+
+function withoutForgottenSequences(network: Network): Network {
+  const sequences = network.faults.sequences?.filter(({ router }) => indexOf(network).runsRip(router));
+  return sequences ? { ...network, faults: { ...network.faults, sequences } } : network;
 }
 
 /** A host's later advertisement of a prefix replaces its earlier one. */

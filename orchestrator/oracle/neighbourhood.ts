@@ -54,9 +54,14 @@ export function speakersOf(network: Network): Map<Router, Speaker[]> {
     if (
       misaddressed ||
       speakers.length <= 2 ||
-      speakers.some((each) => each.listensTo ?? each.twin ?? isOtherProtocol(each))
+      speakers.some(
+        (each) => each.listensTo ?? each.twin ?? (isOtherProtocol(each) || (keepsBfdSessions(each) && !canSend(each))),
+      )
     ) {
-      for (const speaker of speakers) speaker.listeners = speakers.filter((other) => receivesFrom(other, speaker));
+      for (const speaker of speakers)
+        speaker.listeners = speakers.filter(
+          (other) => receivesFrom(other, speaker) && !hasFailedBfd(network, other, speaker),
+        );
     } else for (const lan of groupBy(speakers, ({ subnet }) => subnet).values()) findLanListeners(lan);
   }
   return byRouter;
@@ -89,9 +94,21 @@ function receivesFrom(listener: Speaker, speaker: Speaker): boolean {
   return understands(listener, speaker) && (!needsReply || understands(speaker, listener));
 }
 
+/** FRR and BIRD forget a session that has failed, and take the neighbour's next update. Ours waits for the session. */
+export const keepsBfdSessions = ({ router, settings }: Speaker): boolean =>
+  router.daemon === undefined && Boolean(settings.bfd);
+
+export const bfdPairOf = (a: Speaker, b: Speaker): string => [a.address, b.address].sort().join(' ');
+
+/** Whether a listener that still hears the speaker has given it up, because its own packets no longer arrive. */
+export function hasFailedBfd({ faults: { bfdUpAt } }: Network, listener: Speaker, speaker: Speaker): boolean {
+  if (canSend(listener) || !keepsBfdSessions(listener) || !keepsBfdSessions(speaker)) return false;
+  return bfdUpAt === undefined || bfdPairOf(listener, speaker) in bfdUpAt;
+}
+
 const isOtherProtocol = ({ quirks }: Pick<Speaker, 'quirks'>): boolean => quirks.external?.protocol === 'other';
 
-const understands = (listener: Speaker, speaker: Speaker): boolean =>
+export const understands = (listener: Speaker, speaker: Speaker): boolean =>
   canSend(speaker) &&
   isNeighbour(listener, speaker.address) &&
   sendsTo(speaker, listener) &&

@@ -30,7 +30,7 @@ export function versionFor({ network: { routers, links }, scenario }: TopologyJs
 
 /** A reader works out the right tables from the settings, so one that it does not know would give it wrong ones. */
 const NEW_SETTINGS =
-  /"(infinity|allow-from|deny-from)":|"network":\[|"profile":"cisco"|"send":"both"|\/\d+ (exact|ge|le)\b|\/\d+":\d/;
+  /"(infinity|bfd|allow-from|deny-from)":|"network":\[|"profile":"cisco"|"send":"both"|\/\d+ (exact|ge|le)\b|\/\d+":\d/;
 
 export interface RunHeader extends Omit<LabInfo, 'name'>, RunWarnings {
   type: 'run';
@@ -45,8 +45,8 @@ export interface RunHeader extends Omit<LabInfo, 'name'>, RunWarnings {
 
 /**
  * A fault event also lists the injected routes in use after it as `hearsay`, and the others as `displaced`. A reader
- * could not recompute them, because the record has no secrets.
+ * could not recompute them, because the record has no secrets. `bfdUpAt` has the BFD sessions that have come up.
  */
-export type RecordedEvent = LabEvent & Pick<NetworkJson, 'hearsay' | 'displaced'>;
+export type RecordedEvent = LabEvent & Pick<NetworkJson, 'hearsay' | 'displaced' | 'bfdUpAt'>;
 export type RunEntry = RecordedEvent | ({ type: 'step' } & StepResult) | { type: 'end'; ok: boolean };
 export type RecordLine = RunHeader | RunEntry;

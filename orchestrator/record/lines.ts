@@ -45,7 +45,9 @@ export function recordRun(
   return {
     onEvent: (event, { faults }) =>
       write(
-        event.type === 'fault' ? hidden({ ...event, hearsay: faults.injected, displaced: faults.displaced }) : event,
+        event.type === 'fault'
+          ? hidden({ ...event, hearsay: faults.injected, displaced: faults.displaced, bfdUpAt: faults.bfdUpAt })
+          : event,
       ),
     onStepEnd: (result) => write({ type: 'step', ...result }),
     onRunEnd: ({ ok }) => write({ type: 'end', ok }),

@@ -1,6 +1,6 @@
 // A router's events as IOS prints them for `debug ip rip`, so that students can compare them with their course material.
 
-import { COMMANDS, DROP_REASONS } from '#daemon/log-lines.ts';
+import { COMMANDS, DROP_REASONS, logLines } from '#daemon/log-lines.ts';
 import type { RouterEvent } from '#daemon/observed-engine.ts';
 import { classfulNetwork, formatAddress, HOST_LENGTH, lengthOf, maskLength, prefix } from '#ip/address.ts';
 import { impliedLength } from '#oracle/policy.ts';
@@ -48,6 +48,7 @@ export class DebugIpRip {
     if (event.type === 'received') this.held = event;
     else if (event.type === 'sent') this.print(event.time, this.sent(event));
     else if (event.type === 'interface') this.print(event.time, this.lineProtocol(event));
+    else if (event.type === 'bfd') this.print(event.time, logLines(event));
   }
 
   flush(): void {

@@ -1,7 +1,7 @@
 import { DROP_REASONS } from '#daemon/log-lines.ts';
 import type { RouterStatus } from '#daemon/observed-engine.ts';
 import type { DropReason } from '#rip/events.ts';
-import { count, formatSeconds } from '#support/wording.ts';
+import { count, formatDuration, formatSeconds } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
 import { indexOf } from '#topology/network.ts';
 import { type Colours, columns } from './terminal.ts';
@@ -44,6 +44,17 @@ export function showStatus(
         each.version ?? '',
         each.badPackets,
         each.badRoutes,
+      ]),
+    ),
+    ...table(
+      ['BFD with', 'Address', 'Interface', 'State', 'Sends every', 'Fails after'],
+      (status.bfd ?? []).map((each) => [
+        indexOf(network).ownerOf(each.address) ?? '',
+        each.address,
+        each.interface,
+        each.state,
+        formatDuration(each.intervalMs),
+        each.state === 'up' ? formatDuration(each.detectionMs) : '',
       ]),
     ),
     ...table(

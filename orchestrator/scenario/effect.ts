@@ -2,11 +2,20 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { withoutExpired } from '#oracle/expiry.ts';
-import { enumerate } from '#support/wording.ts';
+import { enumerate, formatDuration } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
-import { type Attachment, canSend, hasCarrier, indexOf, isDeadCable, qualityOf } from '#topology/network.ts';
+import {
+  type Attachment,
+  attachments,
+  canSend,
+  hasCarrier,
+  indexOf,
+  isDeadCable,
+  qualityOf,
+} from '#topology/network.ts';
 import type { Quality } from '#topology/quality.ts';
 import { NO_DAEMON } from '#topology/quirks.ts';
+import { bfdOf } from '#topology/settings.ts';
 import type { Fault } from '#topology/steps.ts';
 import { routerBehaviour } from './behaviour.ts';
 
@@ -76,4 +85,18 @@ function whyLatent(fault: Fault, network: Network): string {
   const links =
     'targets' in fault ? fault.targets.map(({ link }) => indexOf(network).links.get(link)?.name ?? link) : [];
   return `${enumerate([...new Set(links)])} already ${new Set(links).size > 1 ? 'carry' : 'carries'} nothing there`;
+}
+
+/** For a step after which BFD has a failure to notice, at a speed that it cannot follow. */
+export function speedWarnings({ verb }: Fault, network: Network, speed: number): string[] {
+  if (speed <= 1 || (verb !== 'cut' && verb !== 'crash')) return [];
+  const slowed = [...network.routers, ...attachments(network).map(({ end }) => end)].flatMap(({ rip }) => {
+    const [given, real] = rip ? [bfdOf(rip), bfdOf(rip, speed)] : [];
+    return given && real && real.interval > given.interval / speed ? real.interval : [];
+  });
+  if (slowed.length === 0) return [];
+  const interval = Math.max(...slowed);
+  return [
+    `BFD keeps an interval of ${formatDuration(interval)} in real time, or it would fail falsely. At speed ${speed} that counts as ${formatDuration(interval * speed)}, so time its repairs at speed 1`,
+  ];
 }

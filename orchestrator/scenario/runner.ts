@@ -4,7 +4,7 @@ import { enumerate, formatDuration, formatSeconds } from '#support/wording.ts';
 import type { Action, Step } from '#topology/steps.ts';
 import { converge } from './converge.ts';
 import { describeAction } from './describe.ts';
-import { faultWarnings } from './effect.ts';
+import { faultWarnings, speedWarnings } from './effect.ts';
 import { expect } from './expect.ts';
 import type { RunListener } from './listener.ts';
 import { ConvergenceMonitor } from './monitor.ts';
@@ -103,7 +103,11 @@ export class Runner {
       default: {
         const before = this.lab.network;
         await this.lab.apply(action);
-        const warnings = faultWarnings(action, before, this.lab.network, start);
+        const { network, info } = this.lab;
+        const warnings = [
+          ...faultWarnings(action, before, network, start),
+          ...speedWarnings(action, network, info.speed),
+        ];
         return warnings.length > 0 ? { ok: true, warnings } : { ok: true };
       }
     }

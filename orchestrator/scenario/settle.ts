@@ -6,8 +6,10 @@
 //
 // A daemon that is judged from outside must also advertise each metric again, since it may not have told of a change yet.
 
+import { titleOf } from '#daemons/catalogue.ts';
 import type { Lab } from '#lab/lab.ts';
-import { isExternal } from '#topology/network.ts';
+import type { Network } from '#topology/model.ts';
+import { indexOf, isExternal, settingsAt } from '#topology/network.ts';
 import { freshnessOf } from './freshness.ts';
 import type { ConvergenceMonitor } from './monitor.ts';
 import { symptomFailures, unconfirmedMetrics, unseenMetrics } from './outside.ts';
@@ -30,6 +32,18 @@ const CHECK_UP = 2000;
 /** The updates within which such a program must advertise a route. */
 const UPDATES_AWAITED = 3;
 
+/** Real time in which another daemon's BFD sessions come up. Only ours tells, and a failure before then goes unnoticed. */
+const BFD_START = 3000;
+
+const hasOthersBfd = (network: Network): boolean =>
+  network.routers.some(
+    (router) =>
+      titleOf(router) &&
+      indexOf(network)
+        .attachmentsOf(router.name)
+        .some(({ end }) => settingsAt(router, end)?.bfd),
+  );
+
 export async function settle(
   lab: Lab,
   monitor: ConvergenceMonitor,
@@ -50,6 +64,7 @@ export async function settle(
   };
   const hasExternal = lab.network.routers.some(({ name }) => isExternal(lab.network, name));
   const hopTime = HOP_TIME * lab.info.speed;
+  const bfdStart = hasOthersBfd(lab.network) ? BFD_START * lab.info.speed : 0;
   let pause = REREAD_INTERVAL.shortest;
   const nextReading = (): number => {
     const time = lab.now() + pause * lab.info.speed;
@@ -64,7 +79,7 @@ export async function settle(
     await rounds.waitUntil(Math.min(deadline, checkUpAt), () => hasDeadDaemon() || monitor.rightSince !== undefined);
     if (hasDeadDaemon()) return { state: 'wrong', failures: [] };
     const since = rightInTime();
-    const heldFor = Math.max(hold, monitor.startJudging().whyInexact === undefined ? 0 : quiet);
+    const heldFor = Math.max(hold, bfdStart, monitor.startJudging().whyInexact === undefined ? 0 : quiet);
     if (since !== undefined && !(await holdUntil(Math.max(Math.max(since, start) + heldFor, since + hopTime), since)))
       continue;
 

@@ -46,6 +46,7 @@ export function conflictsOf(network: Network, router: Router): Conflict[] {
       ...authConflicts(settings),
       ...offLink(end.rip, [end]),
       ...demandConflicts(settings, link),
+      ...bfdConflicts(settings),
       ...metricConflicts(settings),
       ...senderConflicts(network, settings),
       ...infinityConflicts(network, router, link),
@@ -190,3 +191,14 @@ function demandConflicts(settings: RouterSettings, link: Link): Conflict[] {
         },
       ];
 }
+
+const bfdConflicts = ({ bfd, updates }: RouterSettings): Conflict[] =>
+  bfd && updates === 'manual'
+    ? [
+        {
+          key: 'bfd',
+          cause: 'BFD cannot run with manual updates, whose timers stand still',
+          fix: 'Leave one of them out.',
+        },
+      ]
+    : [];

@@ -11,6 +11,10 @@ export interface FaultState {
   injected?: InjectedRoute[];
   /** Those that have met a better route. A router may still have one, or come back to it, until it times out. */
   displaced?: InjectedRoute[];
+  /** The authentication sequence numbers that routers have had from `inject` steps. */
+  sequences?: HeardSequences[];
+  /** When each BFD session came up, or will, by its two addresses. Left out while all are taken to have. */
+  bfdUpAt?: Record<string, number>;
 }
 
 export interface RouterState {
@@ -42,8 +46,15 @@ export interface InjectedRoute {
   heardAt: number;
   /** The host's latest authentication sequence number, if it has one. */
   sequence?: number;
-  /** The same for each key, by its id. */
-  sequences?: Record<string, number>;
+}
+
+export interface HeardSequences {
+  router: string;
+  /** The host's address. */
+  from: string;
+  /** The latest for each key, by its id. */
+  byKey: Record<string, number>;
+  heardAt: number;
 }
 
 export const endKey = (link: string, node: string): string => `${link} ${node}`;

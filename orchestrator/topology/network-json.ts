@@ -1,7 +1,14 @@
 // A network as other programs and other releases see it: in run records, in saved labs, and from a lab's agent.
 // This form is released, so it keeps its keys however the model changes. Fault state and quirks are inline.
 
-import { endKey, type EndState, type InjectedRoute, type RouterState, statesFrom } from './fault-state.ts';
+import {
+  endKey,
+  type EndState,
+  type FaultState,
+  type InjectedRoute,
+  type RouterState,
+  statesFrom,
+} from './fault-state.ts';
 import { idOf, linkFromJson, type LinkJson, linkToJson } from './link-json.ts';
 import type { Host, InterfaceAddress, Network, Router } from './model.ts';
 import { indexOf } from './network.ts';
@@ -21,7 +28,7 @@ interface RouterJson extends Omit<Router, 'loopbacks'> {
   hasLooseEnds?: boolean;
 }
 
-export interface NetworkJson {
+export interface NetworkJson extends Pick<FaultState, 'sequences' | 'bfdUpAt'> {
   routers: RouterJson[];
   hosts: Host[];
   links: LinkJson[];
@@ -56,6 +63,8 @@ export function networkToJson(network: Network): NetworkJson {
     links: network.links.map((link) => linkToJson(link, ({ node }) => network.faults.ends[endKey(link.id, node)])),
     hearsay: network.faults.injected,
     displaced: network.faults.displaced,
+    sequences: network.faults.sequences,
+    bfdUpAt: network.faults.bfdUpAt,
   };
 }
 
@@ -80,6 +89,8 @@ export function networkFromJson(json: NetworkJson): Network {
     ends: statesFrom(endStates),
     injected: json.hearsay,
     displaced: json.displaced,
+    ...(json.sequences && { sequences: json.sequences }),
+    ...(json.bfdUpAt && { bfdUpAt: json.bfdUpAt }),
   };
   return { routers, hosts: json.hosts, links, faults, quirks: Object.fromEntries(quirks) };
 }

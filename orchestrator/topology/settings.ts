@@ -1,5 +1,6 @@
 // The effective values of RIP settings, after merging and defaults.
 
+import { type BfdSettings, DEFAULT_BFD } from '#bfd/settings.ts';
 import {
   type AuthMode,
   DEFAULT_MAX_PATHS,
@@ -9,6 +10,7 @@ import {
   type Timers,
 } from '#rip/config.ts';
 import { INFINITY } from '#rip/packet.ts';
+import type { Network } from './model.ts';
 import type { EndSettings, RouterSettings } from './schema/rip.ts';
 
 export function mergeSettings<Settings extends RouterSettings>(base: Settings, over: Settings): Settings {
@@ -47,6 +49,19 @@ export function withProfileDefaults(settings: RouterSettings): RouterSettings {
   const { splitHorizon, autoSummary } = interfaceDefaults(settings.profile);
   return { 'split-horizon': splitHorizon, 'auto-summary': autoSummary, ...settings };
 }
+
+/** In real milliseconds. At any higher rate, a busy machine would make sessions fail. */
+const SHORTEST_SPED_UP_INTERVAL = 100;
+
+/** At a higher `speed` the interval shrinks like every timer, but only so far. */
+export function bfdOf({ bfd }: EndSettings, speed = 1): BfdSettings | undefined {
+  if (!bfd) return undefined;
+  const { interval, multiplier } = { ...DEFAULT_BFD, ...(bfd !== true && bfd) };
+  return { interval: Math.max(interval / speed, Math.min(interval, SHORTEST_SPED_UP_INTERVAL)), multiplier };
+}
+
+export const usesBfd = ({ routers, links }: Pick<Network, 'routers' | 'links'>): boolean =>
+  routers.some(({ rip }) => rip.bfd) || links.some(({ ends }) => ends.some(({ rip }) => rip && rip.bfd));
 
 export interface Keyring {
   mode: AuthMode;

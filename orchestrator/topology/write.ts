@@ -75,7 +75,10 @@ function writeSettings({ timers, ...rest }: RouterSettings): Plain | undefined {
   const times = Object.entries<number | number[]>(timers ?? {}).map(
     ([key, time]) => [key, typeof time === 'number' ? duration(time) : time.map(duration)] as const,
   );
-  const all = { ...rest, ...(timers && { timers: Object.fromEntries(times) }) };
+  const { bfd } = rest;
+  const interval = typeof bfd === 'object' &&
+    bfd.interval !== undefined && { bfd: { ...bfd, interval: `${bfd.interval}ms` } };
+  const all = { ...rest, ...interval, ...(timers && { timers: Object.fromEntries(times) }) };
   return Object.keys(all).length > 0 ? all : undefined;
 }
 

@@ -45,6 +45,7 @@ export function ripProtocol(setup: Setup, isEnabled: boolean, omitted: readonly 
       ? [`    ${direction} all;`]
       : [`    ${direction} filter {`, ...lines.map((line) => `      ${line}`), '    };'];
   return [
+    ...bfdProtocol(setup),
     'protocol rip rip1 {',
     ...(isEnabled ? [] : ['  disabled yes;']),
     `  ecmp ${maxPathsOf(rip) > 1 ? `yes limit ${maxPathsOf(rip)}` : 'no'};`,
@@ -60,6 +61,13 @@ export function ripProtocol(setup: Setup, isEnabled: boolean, omitted: readonly 
     ]),
     '}',
   ];
+}
+
+function bfdProtocol({ ends }: Setup): string[] {
+  const interfaces = ends.flatMap(({ end, bfd }) =>
+    bfd ? `  interface "${deviceOf(end)}" { interval ${bfd.interval} ms; multiplier ${bfd.multiplier}; };` : [],
+  );
+  return interfaces.length > 0 ? ['protocol bfd {', ...interfaces, '}'] : [];
 }
 
 function interfaceOptions(own: RipEnd, { network, timers }: Setup): string[] {
@@ -79,6 +87,7 @@ function interfaceOptions(own: RipEnd, { network, timers }: Setup): string[] {
     `split horizon ${yes(splitHorizon !== 'none')}`,
     `poison reverse ${yes(splitHorizon === 'poison')}`,
     ...(rip['demand-circuit'] ? ['demand circuit yes'] : []),
+    ...(own.bfd ? ['bfd yes'] : []),
     ...Object.entries(timers).map(([name, seconds]) => `${name} time ${seconds}`),
     ...(keyring ? [`authentication ${keyring.mode === 'password' ? 'plaintext' : 'cryptographic'}`] : []),
     ...(keyring?.keys ?? []).map(

@@ -73,7 +73,7 @@ function variablesOf({ network, router, ends, loopbacks, timers }: Setup): Recor
     id: indexOf(network).addressOf(router.name) ?? '0.0.0.1',
     timers,
     rip: withDefaults(router.rip),
-    interfaces: ends.map(({ link, end, rip, addresses }) => ({
+    interfaces: ends.map(({ link, end, rip, addresses, bfd }) => ({
       name: deviceOf(end),
       label: end.interface,
       cost: end.cost,
@@ -82,6 +82,7 @@ function variablesOf({ network, router, ends, loopbacks, timers }: Setup): Recor
       ...addresses.map(spelledOut)[0],
       addresses: addresses.map(spelledOut),
       rip: withDefaults(rip),
+      bfd: bfd ?? false,
     })),
     loopbacks: loopbacks.map(spelledOut),
     static: router.static ?? [],

@@ -1,5 +1,6 @@
 // FRR's configuration. It all goes through vtysh, which knows which daemon takes each line in each release.
 
+import type { BfdSettings } from '#bfd/settings.ts';
 import { INFINITY } from '#rip/packet.ts';
 import { deviceOf } from '#topology/addresses.ts';
 import { indexOf } from '#topology/network.ts';
@@ -78,12 +79,21 @@ export function redistributionLines({ router }: Setup, kind: 'static' | 'connect
   ];
 }
 
-export function interfaceLines({ end, rip }: RipEnd): Line[] {
+/** A profile is named after its values, so that none ever has to change. */
+const profileOf = ({ interval, multiplier }: BfdSettings): string => `rip-${interval}ms-${multiplier}`;
+
+const bfdProfile = (bfd: BfdSettings): Line[] =>
+  [`detect-multiplier ${bfd.multiplier}`, `receive-interval ${bfd.interval}`, `transmit-interval ${bfd.interval}`].map(
+    (command) => ['bfd', `profile ${profileOf(bfd)}`, command],
+  );
+
+export function interfaceLines({ end, rip, bfd }: RipEnd): Line[] {
   const device = deviceOf(end);
   const { 'split-horizon': splitHorizon = 'poison' } = rip;
   const keyring = keyringOf(rip);
   return [
     ...keyChain(device, keyring?.mode === 'md5' ? keyring.keys : []),
+    ...(bfd ? bfdProfile(bfd) : []),
     ...within(
       `interface ${device}`,
       {
@@ -92,6 +102,8 @@ export function interfaceLines({ end, rip }: RipEnd): Line[] {
         none: 'no ip rip split-horizon',
       }[splitHorizon],
       ...versionCommands(rip),
+      bfd && 'ip rip bfd',
+      bfd && `ip rip bfd profile ${profileOf(bfd)}`,
       keyring && `ip rip authentication mode ${keyring.mode === 'md5' ? 'md5' : 'text'}`,
       keyring &&
         `ip rip authentication ${keyring.mode === 'md5' ? `key-chain ${device}` : `string ${keyring.keys[0]?.secret ?? ''}`}`,

@@ -40,11 +40,12 @@ function frrFile(setup: Setup): string {
   });
   const paragraphs = [
     [['frr defaults traditional'], [`hostname ${router.name}`], ['ip forwarding']],
-    ...starting('key chain', 'interface'),
+    ...starting('key chain', 'bfd', 'interface'),
     statics,
     ...starting('access-list', 'ip prefix-list', 'route-map', 'router rip'),
   ];
-  const note = hasDaemon(router) ? ' It needs ripd=yes in /etc/frr/daemons.' : '';
+  const needs = setup.ends.some(({ bfd }) => bfd) ? 'FRR 9 or later, with ripd=yes and bfdd=yes' : 'ripd=yes';
+  const note = hasDaemon(router) ? ` It needs ${needs} in /etc/frr/daemons.` : '';
   return `! /etc/frr/frr.conf of ${router.name}.${note}\n${asText(paragraphs, ['exit'])}`;
 }
 

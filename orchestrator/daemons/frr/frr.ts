@@ -21,7 +21,7 @@ export const frr: Peer = {
   title: 'FRR',
   debianPackage: 'frr',
   programs: ['zebra', 'ripd', 'vtysh'],
-  optionalPrograms: ['mgmtd'],
+  optionalPrograms: ['mgmtd', 'bfdd'],
   folders: [...FRR_FOLDERS, '/opt/frr/bin'],
   environment: { VTYSH_HISTFILE: '/run/frr.history' },
   // FRR requires its user to be in the group frrvty, and vtysh requires PAM to know the user. A node has only root.
@@ -55,11 +55,12 @@ export const frr: Peer = {
         ],
       ),
       ...nonStubEnds(setup).flatMap((own) => cannotOnLink(network, own)),
-      ...ends.flatMap(({ rip }) => {
+      ...ends.flatMap(({ rip, bfd }) => {
         const { mode = 'none', keys = [] } = keyringOf(rip) ?? {};
         return reasons(
           [mode.startsWith('hmac'), 'authenticate with HMAC'],
           [rip['demand-circuit'], 'run a demand circuit'],
+          [bfd?.multiplier === 1, 'have a BFD multiplier of 1'],
           [mode === 'password' && keys.length > 1, 'accept more than one password'],
           [keys.some(({ id }) => id < (keys[0]?.id ?? 0)), 'sign with any key but that with the lowest id'],
           [

@@ -13,7 +13,12 @@ export function vtyshCommands(applied: readonly Line[], wanted: readonly Line[])
     return [...line.slice(0, -1), last.startsWith('no ') ? last.slice(3) : `no ${last}`];
   };
   const changes = [
-    ...applied.filter(missingFrom(wanted)).reverse().map(negate),
+    // A BFD profile that is no longer used does no harm.
+    ...applied
+      .filter(missingFrom(wanted))
+      .filter(([section]) => section !== 'bfd')
+      .reverse()
+      .map(negate),
     ...wanted.filter(missingFrom(applied)),
   ];
   return changes.map((line) => `${[...line, ...line.slice(1).map(() => 'exit')].join('\n')}\n`).join('');

@@ -74,7 +74,7 @@ function cannotLeaveOut(setup: Setup): string[] {
     );
 }
 
-function cannotOnLink({ router }: Setup, { link, end, rip }: RipEnd, name: string): string[] {
+function cannotOnLink({ router }: Setup, { link, end, rip, bfd }: RipEnd, name: string): string[] {
   const { mode = 'none', keys = [] } = keyringOf(rip) ?? {};
   const written = mergeSettings(router.rip, end.rip || {});
   return reasons(
@@ -86,6 +86,7 @@ function cannotOnLink({ router }: Setup, { link, end, rip }: RipEnd, name: strin
       rip['demand-circuit'] && !isSerial(name),
       `run a demand circuit on ${name}, as on ${link.name}; use a serial port`,
     ],
+    [bfd, 'be given BFD by ripbed; leave "bfd" out, and add it there'],
     [mode.startsWith('hmac'), 'authenticate with HMAC; use md5'],
     [keys.some(({ id }) => id < (keys[0]?.id ?? 0)), 'sign with any key but that with the lowest id'],
     [

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs FRR in a node. It applies ./frr.commands at each SIGUSR1, and ends when ripd does. ./frr.sockets names the
-# folder of its sockets.
+# folder of its sockets, and ./frr.bfd asks for bfdd.
 # Usage: frr.sh RUNTIME FOLDERS, where FOLDERS are searched for the daemons after PATH. It needs shadow-folder.sh.
 runtime=$1
 cd "${0%/*}" || exit 1
@@ -75,6 +75,7 @@ start ripd
 ripd=$!
 
 configure() {
+  if [ -e frr.bfd ] && [ ! -S "$sockets/bfdd.vty" ]; then start bfdd; fi
   VTYSH_HISTFILE=/dev/null vtysh --config_dir "$PWD/frr.etc" --vty_socket "$sockets" --inputfile frr.commands >frr.answer 2>&1
   echo $? >frr.status
   echo 'frr: configured' >&2

@@ -17,6 +17,7 @@ import SCRIPT from './frr.sh';
 
 /** ripd starts an interface a second after its `network` command, even if that is taken back meanwhile. */
 const WAKE_UP = 1100;
+const FIRST_WITH_BFD = 9;
 
 export const launchFrr: PeerLauncher = async (node, _setup, runtime) => {
   writeFileSync(node.path('frr.sh'), SHADOW_FOLDER + SCRIPT);
@@ -38,10 +39,19 @@ export const launchFrr: PeerLauncher = async (node, _setup, runtime) => {
       throw new UnusableAnswer('refuses its configuration', complaintIn(node.read('frr.answer') ?? ''));
   };
   let last: { setup: Setup; time: number } | undefined;
+  const version = /^\S+ (\d\S*)/.exec(await onceListening(() => command('show version')))?.[1];
   return {
     process,
-    version: /^\S+ (\d\S*)/.exec(await onceListening(() => command('show version')))?.[1],
+    version,
     async configure(setup) {
+      if (setup.ends.some(({ bfd }) => bfd)) {
+        if (Number.parseInt(version ?? '') < FIRST_WITH_BFD)
+          throw new UnusableAnswer(
+            `has no BFD for RIP, which came with FRR ${FIRST_WITH_BFD}; give it "bfd: false"`,
+            'ip rip bfd',
+          );
+        writeFileSync(node.path('frr.bfd'), '');
+      }
       const interim = last && interimConfig(last.setup, setup);
       if (last && interim) {
         await sleep(Math.max(0, last.time + WAKE_UP - monotonicNow()));

@@ -4,6 +4,7 @@
 import type { Topology } from '#topology/topology.ts';
 import { speakersOf } from '../neighbourhood.ts';
 import type { Solution } from '../right-tables.ts';
+import { bfdWarnings } from './bfd.ts';
 import { droppedByOverrides } from './dropped-settings.ts';
 import { matchAllWarnings } from './filters.ts';
 import { neighbourWarnings } from './neighbours.ts';
@@ -24,6 +25,7 @@ export function warningsFor(
     strangerWarnings(network),
     idleNetworkWarnings(network, scenario),
     ...neighbourWarnings(network, [...speakers.values()].flat()),
+    bfdWarnings(network, [...speakers.values()].flat()),
     ...tableWarnings(network, speakers, solve),
     ...scenarioWarnings(network, scenario),
   ];

@@ -5,7 +5,14 @@ import { subnetsOf, withMask } from '#topology/addresses.ts';
 import type { End } from '#topology/model.ts';
 import { type Attachment, canSend, hasCarrier, qualityOf } from '#topology/network.ts';
 import { keyringOf, receiveOf, sendOf } from '#topology/settings.ts';
-import { hearsUpdatesToAll, incompatibility, isNeighbour, sendsTo, type Speaker } from '../neighbourhood.ts';
+import {
+  hasFailedBfd,
+  hearsUpdatesToAll,
+  incompatibility,
+  isNeighbour,
+  sendsTo,
+  type Speaker,
+} from '../neighbourhood.ts';
 import type { Cause, Culprit, Obstacle } from './obstacle.ts';
 import type { RoutingState } from './routing-state.ts';
 
@@ -67,6 +74,11 @@ export function whyUnheard(state: RoutingState, from: Attachment, to: Attachment
   if (daemons.length > 0 || failure) return [...daemons, ...(failure ? [failure] : [])];
   const silent = whySilent(state, from, to);
   if (silent.length > 0) return silent;
+
+  const hasFailed = (listener: Speaker): boolean =>
+    state.speakersAt(from).some((speaker) => hasFailedBfd(state.network, listener, speaker));
+  const wayBack = state.speakersAt(to).some(hasFailed) ? whyCut(to) : undefined;
+  if (wayBack) return [{ ...wayBack, text: `${wayBack.text}, so its BFD session with ${from.end.node} is down` }];
 
   const pairs = state
     .speakersAt(from)

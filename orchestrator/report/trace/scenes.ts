@@ -45,7 +45,13 @@ export function toScenes(events: readonly { event: LabEvent; network: Network }[
     if (event.type === 'fault') faultScene = startScene(describeAction(network, event.fault));
     else if (event.type === 'interface')
       sceneByRouter.set(event.router, { time, scene: (faultScene ??= startScene('the routers start')) });
-    else if (event.type === 'sent') {
+    else if (event.type === 'bfd' && event.state === 'down') {
+      const neighbour = indexOf(network).ownerOf(event.neighbour) ?? event.neighbour;
+      sceneByRouter.set(event.router, {
+        time,
+        scene: startScene(`BFD tells ${event.router} that ${neighbour} is gone`),
+      });
+    } else if (event.type === 'sent') {
       const last = scenes.at(-1);
       const together =
         last?.time === time &&

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { INTERVAL_RANGE, MAX_MULTIPLIER } from '#bfd/settings.ts';
 import {
   AUTH_MODES,
   MAX_INFINITY,
@@ -43,6 +44,15 @@ const amount = integer(0, MAX_INFINITY);
 const offset = z.union([amount, mapBy(prefixRange, amount)]);
 const source = choice('static', 'connected');
 
+const { min, max } = INTERVAL_RANGE;
+const bfdInterval = duration
+  .refine((milliseconds) => milliseconds >= min && milliseconds <= max, {
+    error: `BFD's interval must be from ${min}ms to ${max / 1000}s`,
+    params: { fix: 'Give it 100ms, say.' },
+  })
+  .meta(duration.meta() ?? {});
+const bfd = strictMap({ interval: bfdInterval, multiplier: integer(1, MAX_MULTIPLIER) }).partial();
+
 const perEnd = {
   version: choice(2, 1).describe('`2` (the default) or `1`. Sets both `send` and `receive`.'),
   send: choice(...SEND_MODES).describe('`1`, `2`, `1-compatible` (version 2 by broadcast), `both` or `none`.'),
@@ -72,6 +82,11 @@ const perEnd = {
       "`{in, out}`: added to metrics, on top of the link's cost. Each is a number, or a map from a filter's entries to numbers.",
     ),
   'demand-circuit': flag.describe('Send only changes, and have them acknowledged (RFC 2091). Default: `false`.'),
+  bfd: z
+    .union([flag, bfd])
+    .describe(
+      '`true`, or `{interval, multiplier}`: notice a silent failure by BFD. Default: off; with `true`, `100ms` and `3`.',
+    ),
 };
 
 export const timers = strictMap({
@@ -93,7 +108,7 @@ export const endSettings = strictMap(perEnd).partial();
 
 export const routerSettings = strictMap({
   profile: choice(...PROFILES).describe(
-    '`rfc` (the default); `fast`, which repairs in milliseconds with the same packets; or `cisco`, with the defaults and behaviour of IOS.',
+    '`rfc` (the default); `fast`, which repairs in milliseconds and without loops; or `cisco`, with the defaults and behaviour of IOS.',
   ),
   updates: choice(...UPDATE_MODES).describe(
     '`triggered` (the default) sends changes as they happen, besides the periodic updates. `periodic` sends only those. `manual` sends only at a `send` step, and its timers stand still.',

@@ -42,7 +42,7 @@ export const before = (places: readonly number[] | undefined = [], position: num
     countBelow(places.length, (at) => places[at], position),
   );
 
-const KNOWN = new Set(['fault', 'route', 'forwarding', 'sent', 'received', 'dropped', 'interface', 'died']);
+const KNOWN = new Set(['fault', 'route', 'forwarding', 'sent', 'received', 'dropped', 'interface', 'bfd', 'died']);
 
 export class Recording {
   readonly topology: Topology;
@@ -55,6 +55,8 @@ export class Recording {
   readonly changesTo = new Map<string, number[]>();
   readonly messagesOf = new Map<string, number[]>();
   readonly messages: number[] = [];
+  /** By router: the changes of its BFD sessions, and its crashes. */
+  readonly sessionsOf = new Map<string, number[]>();
   /** The times of the RIB changes. */
   readonly changeTimes: number[] = [];
   /** Undefined if the record ends before the run did. */
@@ -100,15 +102,18 @@ export class Recording {
       // Live events are not sorted, so clamp their times to keep them ascending.
       event.time = Math.max(event.time, this.events[this.indexed - 1]?.time ?? 0);
       if (event.type === 'fault') {
-        const { time, fault, hearsay, displaced } = event;
-        const network = applyFault(this.epochAt(Infinity).network, fault);
+        const { time, fault, hearsay, displaced, bfdUpAt } = event;
+        const faulty = applyFault(this.epochAt(Infinity).network, fault);
+        const network = bfdUpAt ? { ...faulty, faults: { ...faulty.faults, bfdUpAt } } : faulty;
+        if (fault.verb === 'crash') for (const router of fault.routers) note(this.sessionsOf, router);
         this.epochs.push({
           position: this.indexed + 1,
           time,
           fault,
           network: hearsay ? withInjected(network, hearsay, displaced) : network,
         });
-      } else if ('prefix' in event) {
+      } else if (event.type === 'bfd') note(this.sessionsOf, event.router);
+      else if ('prefix' in event) {
         note(this.changesOf, event.type === 'route' ? event.router : event.node);
         note(this.changesTo, event.prefix);
         if (event.type === 'route') this.changeTimes.push(event.time);

@@ -8,6 +8,7 @@ import { count, formatClock } from '#support/wording.ts';
 import type { Network } from '#topology/model.ts';
 import { indexOf } from '#topology/network.ts';
 import { Choice, classes } from '../frame.tsx';
+import { BfdSessions } from './bfd-sessions.tsx';
 import type { View } from './flow.ts';
 import { before, type Recording } from './recording.ts';
 import { sceneStart } from './scenes.ts';
@@ -174,6 +175,7 @@ export function RouteTable({ recording, position, view, onRouter, onDestination,
           <p class="dim">and {count(matching.length - kept.length, 'more route')}; use Find to see them</p>
         )}
       </div>
+      <BfdSessions {...{ recording, network, router, position }} />
       <Why lines={judge && view.why} />
       <p class="legend">
         {children}

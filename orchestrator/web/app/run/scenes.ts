@@ -1,6 +1,6 @@
 // A scene is a group of events shown as one: a router receives a message, changes its table, and sends updates.
 
-import { COMMANDS, DROP_REASONS, SEND_REASONS } from '#daemon/log-lines.ts';
+import { COMMANDS, DROP_REASONS, logSession, SEND_REASONS } from '#daemon/log-lines.ts';
 import type { RecordedEvent } from '#record/format.ts';
 import { decodePacket } from '#rip/packet.ts';
 import { describeAction } from '#scenario/describe.ts';
@@ -78,6 +78,10 @@ export function describeScene(network: Network, scene: readonly RecordedEvent[])
     first.type === 'packet' && `sends a packet of ${first.protocol}`,
     turned(false),
     turned(true),
+    ...of('bfd').map(
+      (event) =>
+        `finds that its BFD session with ${indexOf(network).ownerOf(event.neighbour) ?? event.neighbour} ${logSession(event)}`,
+    ),
     dropped && `ignores ${dropped.entry === undefined ? 'a packet' : 'an entry'}, as ${DROP_REASONS[dropped.reason]}`,
     routes.length > 0 && `changes ${count(routes.length, 'route')}`,
     routes.length === 0 && kernel.length > 0 && `changes ${count(kernel.length, 'route')} in its kernel`,
