@@ -10,10 +10,11 @@ import { copied, roomFor } from '../columns.ts';
 import type { Timers } from '../config.ts';
 import type { Rib } from '../rib.ts';
 import { isAdvertised, isUsable, type Offer, type Path, pathFrom, type Route, UNREACHABLE } from '../route.ts';
-import { type Adjacency, answerLimit } from './adjacency.ts';
+import type { Adjacency } from './adjacency.ts';
 import { FormerNeighbours } from './former-neighbours.ts';
 import { KeptOffers } from './offers.ts';
 import { nextNumber } from './signals.ts';
+import { UnconfirmedPaths } from './unconfirmed.ts';
 
 /** What DUAL asks of the routing table. */
 export interface Selection {
@@ -60,6 +61,7 @@ const MAX_ORDINARY_HOPS = 10;
 export class Dual {
   readonly offers = new KeptOffers();
   readonly former = new FormerNeighbours();
+  readonly unconfirmed = new UnconfirmedPaths();
   /** Until then, some neighbour counts as an ordinary router. */
   hasOrdinaryUntil = -Infinity;
   /** No computation's time is over before this. */
@@ -226,8 +228,8 @@ export class Dual {
   }
 
   /**
-   * An ordinary router may have come to route through us without a word. So it must confirm an offer from before `since`,
-   * and soon.
+   * An ordinary router may have come to route through us without a word. So it is asked to confirm an offer from before
+   * `since`.
    */
   private takeFeasibleOffers(route: Route, since: number, now: number): void {
     const { table, neighbourhood } = this;
@@ -236,9 +238,7 @@ export class Dual {
       if (pathFrom(route.paths, path) || !this.isFeasible(route, offer) || !this.isFresh(offer, now)) continue;
       table.considerOffer(route, offer, now);
       if (!route.paths.includes(path) || path.permanent || neighbourhood.isFast(path)) continue;
-      if (offer.heardAt >= since || !neighbourhood.askForTable(path, now)) continue;
-      route.refresh(path, Math.min(offer.heardAt, now + answerLimit(table.timers) - table.timers.timeout));
-      table.sweepBy(route.heardAt(path) + table.timers.timeout);
+      if (offer.heardAt < since && neighbourhood.askForTable(path, now)) this.unconfirmed.add(route, path);
     }
   }
 
@@ -276,13 +276,13 @@ export class Dual {
   private finish(route: Route, { startedAt, lowest, discards }: Computation, now: number): void {
     const { table, neighbourhood } = this;
     this.active.delete(route.prefix);
-    const unconfirmed = this.offers
+    const doubtful = this.offers
       .of(route)
       .filter((offer) => offer.heardAt < startedAt && !(this.isFeasible(route, offer) && this.isFresh(offer, now)))
       .map(({ path }) => path)
       .filter((path) => !path.permanent && !pathFrom(route.paths, path) && !neighbourhood.isFast(path));
-    this.offers.forget(route, (path) => unconfirmed.includes(path));
-    for (const path of unconfirmed) neighbourhood.askForTable(path, now);
+    this.offers.forget(route, (path) => doubtful.includes(path));
+    for (const path of doubtful) neighbourhood.askForTable(path, now);
     this.setDistance(route, Math.min(lowest, advertisedMetricOf(route)));
 
     if (discards) table.routes.markChanged(route);

@@ -51,8 +51,12 @@ export class FastProfile implements Neighbourhood {
     return version === 2 && this.links.get(link)?.all.get(neighbour)?.state === 'up';
   }
 
+  /** Call it before the update is read. */
   noteUpdate(from: Path, now: number): void {
     if (this.isFast(from)) return;
+    const { routes, timers } = this.table;
+    const answeredBy = now + answerLimit(timers);
+    if (this.dual.unconfirmed.age(from, routes, answeredBy - timers.timeout)) this.table.sweepBy(answeredBy);
     const until = from.permanent ? Infinity : now + this.table.timers.timeout;
     this.dual.hasOrdinaryUntil = Math.max(this.dual.hasOrdinaryUntil, until);
   }
@@ -91,6 +95,7 @@ export class FastProfile implements Neighbourhood {
     const adjacencies = this.links.get(link);
     for (const address of adjacencies?.all.keys() ?? []) adjacencies?.remove(address);
     this.links.delete(link);
+    this.dual.unconfirmed.forget(link);
   }
 
   age(now: number): void {
