@@ -7,7 +7,7 @@ import type { RouteReport, RouterEvent, RouterStatus } from './observed-engine.t
 import { RpcServer } from './rpc.ts';
 
 export interface ControlApi {
-  /** Sends every event from now on. All but an interface's may wait `delay` milliseconds, and go together. */
+  /** Sends every event from now on. Each may wait `delay` milliseconds, so that others can go with it. */
   subscribe: (delay?: number) => void;
   /** Lets a daemon that was started with --paused begin. */
   start: () => void;
@@ -25,7 +25,7 @@ export const PAUSED_NOTICE = 'ripbed-ripd: paused until "start" comes on the con
 export function openControlSocket(path: string, daemon: Daemon, reload: () => void): Promise<Server> {
   return listen(path, (wire) => {
     let delay = 0;
-    const forward = (event: RouterEvent): void => server.emit(event, event.type === 'interface' ? 0 : delay);
+    const forward = (event: RouterEvent): void => server.emit(event, delay);
     const server = new RpcServer<ControlApi, RouterEvent>(wire, {
       subscribe: (wanted = 0) => {
         delay = wanted;

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { setFlagsFromString } from 'node:v8';
+
 import { monotonicNow } from '#linux/clock.ts';
 import { codeOf, ignore, messageOf } from '#linux/errors.ts';
 import { dial } from '#linux/unix-socket.ts';
@@ -15,6 +15,7 @@ import { logRoute } from './log-lines.ts';
 import type { RouterStatus } from './observed-engine.ts';
 import { randomSeed, seededRandom } from './random.ts';
 import { RpcClient } from './rpc.ts';
+import { rerunCompiled, runSmall } from './v8-tuning.ts';
 
 const HELP = `Usage: ripbed-ripd --config FILE [options]
 
@@ -57,13 +58,8 @@ async function main(): Promise<void> {
   if (values.routes || values.status) return query(controlPath(config, 'that'), values.status ?? false);
   if (values.paused) controlPath(config, '--paused');
   if (values.small) runSmall();
+  else if (config.rip.profile === 'fast' && rerunCompiled()) return;
   return run(values.config, config, Number(values.seed ?? randomSeed()), values.paused ?? false);
-}
-
-/** On Node's command line, these would make it discard its compiled built-in modules, at a cost of 10 ms. */
-function runSmall(): void {
-  setFlagsFromString('--semi-space-growth-factor=1');
-  setFlagsFromString('--no-opt');
 }
 
 function loadConfig(path: string): DaemonConfig {

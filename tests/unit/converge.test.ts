@@ -142,7 +142,7 @@ for (const [what, rip, steps, want] of [
   ['kept as an alternative', 'profile: fast', `${FORGED}, down: a -- b, converge: 10s`, '{ via: h }'],
   [
     'taken after a hold-down',
-    'profile: fast, timers: { holddown: 60s }',
+    'profile: fast, timers: { holddown: 30s }',
     `down: a -- b, ${FORGED}, converge`,
     '{ via: h }',
   ],
