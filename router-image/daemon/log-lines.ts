@@ -31,7 +31,8 @@ export const SEND_REASONS: Record<SendReason, string> = {
   welcome: ', to welcome it',
   ready: ', ready for its table',
   query: ', as a query',
-  reply: ', in reply to a query',
+  check: ', to check its routes',
+  reply: ', in reply',
   goodbye: ', to say goodbye',
 };
 

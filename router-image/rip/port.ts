@@ -114,7 +114,7 @@ export abstract class Port {
   private canReplaceLostOffer(prefix: Prefix, from: Path): boolean {
     const { fast, table } = this.context;
     const route = fast && table.routes.get(prefix);
-    if (!route || !fast.dual.offers.has(route, from) || fast.isFast(from)) return false;
+    if (!route || !fast.dual.offers.has(route, from) || fast.adjacencyOf(from)) return false;
     return isUsable(route) && route.paths.every((path) => path.interface !== this.link);
   }
 

@@ -175,7 +175,7 @@ export class Receiver {
     if (neighbour) [neighbour.lastUpdate, neighbour.version] = [now, version];
     const isOnDemand = port instanceof DemandPort;
     const path = port.pathFrom(source, version === 1 ? 1 : 2, isOnDemand);
-    this.context.fast?.noteUpdate(path, now);
+    this.context.fast?.dual.ordinary.noteUpdate(path, now);
     // A signal is never repeated, and must not displace the update that is.
     if (isOnDemand || isSignal(entries)) this.learnEntries(port, path, entries, now);
     else if (!this.repeats.replay(path, entries, now))

@@ -14,9 +14,9 @@ export const signallingPort = (
   maxEntries: () => port.queue.maxEntries(),
   maySendTo: (neighbour) => port.maySendTo(neighbour),
   announce(prefixes) {
-    const announced = port.settings.advertiser.announce(prefixes);
+    const announced = [...port.settings.advertiser.announce(prefixes).values()];
     // A signal has no room for a next hop, so an update must follow it.
-    for (const { prefix, nextHop } of announced.values()) if (nextHop !== UNSPECIFIED) port.markChanged(prefix);
+    for (const { prefix, nextHop } of announced) if (nextHop !== UNSPECIFIED) port.markChanged(prefix);
     return announced;
   },
   sendSignal(to, signal, entries, now) {

@@ -4,7 +4,8 @@ import type { Address, Prefix } from '#ip/address.ts';
 
 import { NO_PATHS } from './columns.ts';
 import { type Config, inboundCost, maxMetricOf, ripOn, type Timers } from './config.ts';
-import type { Dual, Selection } from './fast/dual.ts';
+import type { Dual } from './fast/dual.ts';
+import type { Selection } from './fast/selection.ts';
 import { Rib } from './rib.ts';
 import {
   isUsable,
@@ -77,7 +78,8 @@ export class RoutingTable implements Selection {
       route = this.routes.create(offer.prefix);
       this.dual?.noteNewRoute(route);
       // DUAL may not take the offer yet, or ever.
-      if (this.dual?.isFeasible(route, offer) === false) this.collectAt(route, now + this.config.timers.timeout);
+      if (this.dual?.feasibility.allows(route, offer) === false)
+        this.collectAt(route, now + this.config.timers.timeout);
     }
     this.considerOffer(route, offer, now);
     this.dual?.keep(route, offer);
@@ -187,7 +189,7 @@ export class RoutingTable implements Selection {
     // A repeated metric of 16 must not restart garbage collection.
     if (!known && offer.metric >= (hasPaths ? metric + 1 : UNREACHABLE)) return;
 
-    if (!known && this.dual?.isFeasible(route, offer) === false) {
+    if (!known && this.dual?.feasibility.allows(route, offer) === false) {
       this.dual.markDue(route);
       this.deferrals++;
     } else if (!known && !hasPaths && isHeldDown(route, offer)) this.deferrals++;

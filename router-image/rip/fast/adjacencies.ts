@@ -1,20 +1,21 @@
 // The `fast` neighbours on one interface: who they are, and the signals that pass between them and DUAL.
 
 import type { Address, Prefix } from '#ip/address.ts';
-import type { Advertisements } from '../advertiser.ts';
+
 import type { Config } from '../config.ts';
 import type { Entry } from '../entries.ts';
-import { destinationOf, toEntry } from '../entry.ts';
+import { type Advertisement, destinationOf, toEntry } from '../entry.ts';
 import type { Interface } from '../interface.ts';
 import type { RawPacket } from '../packet.ts';
-import type { Path } from '../route.ts';
-import { Adjacency } from './adjacency.ts';
+import { type Path, UNREACHABLE } from '../route.ts';
+import { Adjacency, type Question } from './adjacency.ts';
 import type { Dual } from './dual.ts';
 import {
   type Greeting,
   greetingEntry,
   isEchoedQuery,
   isFromFastRouter,
+  isQuestion,
   nextHopFor,
   numberIn,
   type Signal,
@@ -28,7 +29,7 @@ export interface SignallingPort {
   maxEntries(): number;
   maySendTo(neighbour: Address): boolean;
   /** What the interface advertises for each of these prefixes. */
-  announce(prefixes: Prefix[]): Advertisements;
+  announce(prefixes: Prefix[]): Advertisement[];
   sendSignal(to: Address, signal: Signal, entries: Entry[], now: number): void;
   sendTableAgain(now: number): void;
   learn(source: Address, packet: RawPacket, now: number): void;
@@ -39,8 +40,8 @@ export interface SignallingPort {
 
 /** Source addresses can be forged. Any further neighbour counts as an ordinary router. */
 const MAX_NEIGHBOURS = 1024;
-/** The number of a query that only checks whether a neighbour is alive. */
-const PROBE = 0;
+/** For the link's own subnet, so that a live neighbour replies at once. */
+const PROBE: Question = { signal: 'check', number: 0, isGoneAtOrigin: false };
 
 export class Adjacencies {
   readonly all = new Map<Address, Adjacency>();
@@ -90,14 +91,15 @@ export class Adjacencies {
     }
     const known = this.all.get(source);
     const from = known ?? (isFast ? this.add(source, now) : undefined);
-    if (!from) return signal === 'query';
-    const isGreeting = signal !== undefined && signal !== 'query' && signal !== 'reply';
+    if (!from) return isQuestion(signal);
+    const isGreeting = signal !== undefined && !isQuestion(signal) && signal !== 'reply';
     if (!isGreeting && (!known || from.state === 'lost')) from.greetings.add('hello');
     from.heardAt = now;
     from.credit = Infinity;
 
     if (isGreeting) this.receiveGreeting(from, signal, first, now);
     else if (signal === 'query') this.receiveQuery(from, packet, now);
+    else if (signal === 'check') this.dual.receiveChecks(from, this.questionsIn(packet, signal), now);
     else if (signal === 'reply') this.receiveReply(from, packet, now);
     else if (from.state === 'greeting' && packet.command === 'response') from.hold(packet, now);
     else return false;
@@ -110,7 +112,7 @@ export class Adjacencies {
       if (each.hasTimedOut(now)) this.giveUp(each);
       if (each.isAwaited || this.quietAt(each) > now) continue;
       if (each.state === 'lost') this.remove(each.address);
-      else each.query(this.port.link.subnet, PROBE);
+      else each.ask(this.port.link.subnet, PROBE);
     }
   }
 
@@ -126,10 +128,8 @@ export class Adjacencies {
     if (greeting) {
       to.greetings.delete(greeting);
       this.greet(to, greeting, now);
-    } else if (to.hasQueriesToSend) {
-      to.credit--;
-      this.sendRoutes(to, 'query', to.unsentQueries, to.queries, now);
-    } else this.sendRoutes(to, 'reply', to.replies, to.replies, now);
+    } else if (to.hasQuestionsToSend) this.sendQuestions(to, now);
+    else this.sendReplies(to, now);
   }
 
   sayGoodbye(now: number): void {
@@ -171,7 +171,7 @@ export class Adjacencies {
     const learn = (): void => {
       if (from.state !== 'greeting') this.port.learn(from.address, packet, now);
     };
-    this.dual.answer(from, this.numbersIn(packet), learn, now);
+    this.dual.receiveQueries(from, this.questionsIn(packet, 'query'), learn, now);
   }
 
   /** Before the welcome, a reply may be one to an earlier incarnation of ours. */
@@ -179,17 +179,22 @@ export class Adjacencies {
     if (from.state === 'greeting') return;
     this.port.learn(from.address, packet, now);
     from.noteProgress(this.port.router().timers, now);
-    for (const [prefix, number] of this.numbersIn(packet))
-      if (from.noteReply(prefix, number) && number !== PROBE) this.dual.noteReply(prefix);
+    for (const [prefix, entry] of this.entriesIn(packet))
+      if (from.noteReply(prefix, numberIn(entry))) this.dual.noteReply(prefix, from);
   }
 
-  private numbersIn({ entries }: RawPacket): Map<Prefix, number> {
-    const numbers = new Map<Prefix, number>();
-    for (const entry of entries.decode()) {
+  private entriesIn({ entries }: RawPacket): [Prefix, Entry][] {
+    return entries.decode().flatMap((entry): [Prefix, Entry][] => {
       const prefix = destinationOf(entry, this.port.link.subnet);
-      if (prefix !== undefined) numbers.set(prefix, numberIn(entry));
-    }
-    return numbers;
+      return prefix === undefined ? [] : [[prefix, entry]];
+    });
+  }
+
+  private questionsIn(packet: RawPacket, signal: Question['signal']): [Prefix, Question][] {
+    return this.entriesIn(packet).map(([prefix, entry]) => {
+      const isGoneAtOrigin = entry.metric >= this.port.router().infinity && entry.tag === 1;
+      return [prefix, { signal, number: numberIn(entry), isGoneAtOrigin }];
+    });
   }
 
   /** Its routes stay until they time out, as with any router that falls silent. */
@@ -208,20 +213,40 @@ export class Adjacencies {
     this.port.sendSignal(to.address, greeting, [entry], now);
   }
 
-  private sendRoutes(
-    to: Adjacency,
-    signal: Signal,
-    unsent: Set<Prefix> | Map<Prefix, number>,
-    numbers: ReadonlyMap<Prefix, number>,
-    now: number,
-  ): void {
+  private sendQuestions(to: Adjacency, now: number): void {
+    const { port } = this;
+    const chosen = new Map<Prefix, Question>();
+    let signal: Signal | undefined;
+    for (const prefix of to.unsent) {
+      const question = to.questions.get(prefix) ?? PROBE;
+      if (question.signal !== (signal ??= question.signal)) continue;
+      to.unsent.delete(prefix);
+      if (chosen.set(prefix, question).size === port.maxEntries()) break;
+    }
+    const entries = port.announce([...chosen.keys()]).map((each) => {
+      const { signal: kind, number, isGoneAtOrigin } = chosen.get(each.prefix) ?? PROBE;
+      const tag = each.metric === UNREACHABLE ? Number(isGoneAtOrigin) : each.tag;
+      return { ...each, tag, nextHop: nextHopFor(kind, number) };
+    });
+    to.credit--;
+    port.sendSignal(
+      to.address,
+      signal ?? 'check',
+      entries.map((each) => toEntry(each, 2, port.router().infinity)),
+      now,
+    );
+  }
+
+  private sendReplies(to: Adjacency, now: number): void {
     const { port } = this;
     const prefixes: Prefix[] = [];
-    for (const prefix of unsent.keys()) if (prefixes.push(prefix) === port.maxEntries()) break;
-    const entries = [...port.announce(prefixes).values()].map((each) =>
-      toEntry({ ...each, nextHop: nextHopFor(signal, numbers.get(each.prefix) ?? PROBE) }, 2, port.router().infinity),
-    );
-    for (const prefix of prefixes) unsent.delete(prefix);
-    port.sendSignal(to.address, signal, entries, now);
+    for (const prefix of to.replies.keys()) if (prefixes.push(prefix) === port.maxEntries()) break;
+    const entries = port
+      .announce(prefixes)
+      .map((each) =>
+        toEntry({ ...each, nextHop: nextHopFor('reply', to.replies.get(each.prefix) ?? 0) }, 2, port.router().infinity),
+      );
+    for (const prefix of prefixes) to.replies.delete(prefix);
+    port.sendSignal(to.address, 'reply', entries, now);
   }
 }

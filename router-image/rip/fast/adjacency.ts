@@ -14,6 +14,13 @@ const retryInterval = (timers: Timers): number => answerLimit(timers) / 10;
 const UNHEARD_PACKETS = 2;
 const MAX_HELD = 64;
 
+export interface Question {
+  signal: 'query' | 'check';
+  number: number;
+  /** The route has failed at its origin, so there may be no way to it at all. */
+  isGoneAtOrigin: boolean;
+}
+
 export class Adjacency {
   /**
    * `greeting`: it may not know us yet, so its offers are held back. `up`: it will ask us before it relies on a worse
@@ -23,14 +30,14 @@ export class Adjacency {
   /** It changes whenever the neighbour, or its interface, starts again. */
   incarnation: number | undefined;
   readonly greetings = new Set<Greeting>();
-  /** The numbers of the queries that it has yet to answer. */
-  readonly queries = new Map<Prefix, number>();
-  readonly unsentQueries = new Set<Prefix>();
+  /** Those that it has yet to answer. A later one replaces an earlier. */
+  readonly questions = new Map<Prefix, Question>();
+  readonly unsent = new Set<Prefix>();
   readonly replies = new Map<Prefix, number>();
   /** The updates that came while we were greeting it. They count if it turns out not to be `fast`. */
   held: { packet: RawPacket; heardAt: number }[] = [];
   heardAt: number;
-  /** The packets of queries that it may be sent before it is heard again. */
+  /** The packets of questions that it may be sent before it is heard again. */
   credit = Infinity;
   private retryAt = Infinity;
   private giveUpAt = Infinity;
@@ -48,16 +55,16 @@ export class Adjacency {
     return this.incarnation !== undefined && this.state !== 'lost';
   }
 
-  get hasQueriesToSend(): boolean {
-    return this.unsentQueries.size > 0 && this.credit > 0;
+  get hasQuestionsToSend(): boolean {
+    return this.unsent.size > 0 && this.credit > 0;
   }
 
   get hasMessages(): boolean {
-    return this.greetings.size > 0 || this.replies.size > 0 || this.hasQueriesToSend;
+    return this.greetings.size > 0 || this.replies.size > 0 || this.hasQuestionsToSend;
   }
 
   get isAwaited(): boolean {
-    return this.state === 'greeting' || this.queries.size > 0;
+    return this.state === 'greeting' || this.questions.size > 0;
   }
 
   get wakeAt(): number {
@@ -68,16 +75,21 @@ export class Adjacency {
     return neighbour === this.address && link === this.link;
   }
 
-  query(prefix: Prefix, number: number): void {
-    this.queries.set(prefix, number);
-    this.unsentQueries.add(prefix);
+  ask(prefix: Prefix, question: Question): void {
+    this.questions.set(prefix, question);
+    this.unsent.add(prefix);
   }
 
   /** False for a reply that is late or repeated. */
   noteReply(prefix: Prefix, number: number): boolean {
-    if (this.queries.get(prefix) !== number) return false;
-    this.unsentQueries.delete(prefix);
-    return this.queries.delete(prefix);
+    if (this.questions.get(prefix)?.number !== number) return false;
+    this.unsent.delete(prefix);
+    return this.questions.delete(prefix);
+  }
+
+  /** For a neighbour that repeats a question whose reply has to wait. */
+  showSignOfLife(): void {
+    this.greetings.add('welcome');
   }
 
   hold(packet: RawPacket, heardAt: number): void {
@@ -102,13 +114,13 @@ export class Adjacency {
     if (this.giveUpAt === Infinity) this.giveUpAt = now + answerLimit(timers);
     else if (this.retryAt > now) return;
     else if (this.state === 'greeting') this.greetings.add('hello');
-    if (!this.hasQueriesToSend) for (const prefix of this.queries.keys()) this.unsentQueries.add(prefix);
+    if (!this.hasQuestionsToSend) for (const prefix of this.questions.keys()) this.unsent.add(prefix);
     this.retryAt = now + retryInterval(timers);
     this.credit = UNHEARD_PACKETS;
   }
 
   clear(): void {
-    for (const each of [this.greetings, this.queries, this.unsentQueries, this.replies]) each.clear();
+    for (const each of [this.greetings, this.questions, this.unsent, this.replies]) each.clear();
     this.held = [];
     this.retryAt = this.giveUpAt = Infinity;
   }

@@ -5,8 +5,10 @@ import { type Interface, keyOf } from '../interface.ts';
 import { type Path, UNREACHABLE } from '../route.ts';
 import { Adjacencies, type SignallingPort } from './adjacencies.ts';
 import { type Adjacency, answerLimit } from './adjacency.ts';
-import { Dual, type Neighbourhood, type Selection } from './dual.ts';
+import { Dual } from './dual.ts';
 import { FlapDamping } from './flap-damping.ts';
+import type { FormerNeighbours } from './former-neighbours.ts';
+import type { Neighbourhood, Selection } from './selection.ts';
 import { nextNumber } from './signals.ts';
 
 /** What a router must remember across a restart. Plain data. */
@@ -20,6 +22,7 @@ export class FastProfile implements Neighbourhood {
   readonly dual: Dual;
   readonly damping = new FlapDamping();
   hasUnsavedState = false;
+  private readonly former: FormerNeighbours;
   private readonly links = new Map<Interface, Adjacencies>();
   private present: readonly Interface[] = [];
   private incarnation: number;
@@ -30,6 +33,7 @@ export class FastProfile implements Neighbourhood {
     private saved: SavedState,
   ) {
     this.dual = new Dual(table, this);
+    this.former = this.dual.feasibility.former;
     this.incarnation = saved.incarnation;
     table.routes.forEach((route) => this.dual.noteMetric(route));
   }
@@ -47,23 +51,14 @@ export class FastProfile implements Neighbourhood {
     return this.adjacencies().filter((each) => each.mustBeQueried);
   }
 
-  isFast({ interface: link, neighbour, version }: Path): boolean {
-    return version === 2 && this.links.get(link)?.all.get(neighbour)?.state === 'up';
-  }
-
-  /** Call it before the update is read. */
-  noteUpdate(from: Path, now: number): void {
-    if (this.isFast(from)) return;
-    const { routes, timers } = this.table;
-    const answeredBy = now + answerLimit(timers);
-    if (this.dual.unconfirmed.age(from, routes, answeredBy - timers.timeout)) this.table.sweepBy(answeredBy);
-    const until = from.permanent ? Infinity : now + this.table.timers.timeout;
-    this.dual.hasOrdinaryUntil = Math.max(this.dual.hasOrdinaryUntil, until);
+  adjacencyOf({ interface: link, neighbour, version }: Path): Adjacency | undefined {
+    const adjacency = version === 2 ? this.links.get(link)?.all.get(neighbour) : undefined;
+    return adjacency?.state === 'up' ? adjacency : undefined;
   }
 
   /** Call it before the paths through a lost link are dropped. */
   followLinks(present: readonly Interface[], now: number): void {
-    const { former } = this.dual;
+    const { former } = this;
     const expiresAt = now + this.table.timers.timeout + answerLimit(this.table.timers);
     for (const [key, neighbours] of Object.entries(this.saved.neighbours))
       former.leave(key, { neighbours, distances: undefined, expiresAt });
@@ -84,8 +79,7 @@ export class FastProfile implements Neighbourhood {
 
   join(port: SignallingPort, now: number): Adjacencies {
     const adjacencies = new Adjacencies(port, this.dual, (this.incarnation = nextNumber(this.incarnation)));
-    for (const address of this.dual.former.binding.get(keyOf(port.link))?.neighbours ?? [])
-      adjacencies.add(address, now);
+    for (const address of this.former.binding.get(keyOf(port.link))?.neighbours ?? []) adjacencies.add(address, now);
     this.links.set(port.link, adjacencies);
     this.hasUnsavedState = true;
     return adjacencies;
@@ -95,7 +89,7 @@ export class FastProfile implements Neighbourhood {
     const adjacencies = this.links.get(link);
     for (const address of adjacencies?.all.keys() ?? []) adjacencies?.remove(address);
     this.links.delete(link);
-    this.dual.unconfirmed.forget(link);
+    this.dual.ordinary.forget(link);
   }
 
   age(now: number): void {
@@ -105,12 +99,12 @@ export class FastProfile implements Neighbourhood {
   /** `maySignal` is whether an interface that has no adjacencies is about to get them. */
   select(maySignal: (link: Interface) => boolean, now: number): void {
     const { dual } = this;
-    for (const [key, { neighbours }] of dual.former.binding) {
+    for (const [key, { neighbours }] of this.former.binding) {
       const link = this.present.find((each) => keyOf(each) === key);
       const adjacencies = link && this.links.get(link);
       const isGreeting = (address: Address): boolean => adjacencies?.all.get(address)?.state === 'greeting';
       if (link && (adjacencies ? neighbours.some(isGreeting) : maySignal(link))) continue;
-      dual.former.forget(key);
+      this.former.forget(key);
       this.table.routes.forEach((route) => dual.offers.hasAny(route) && dual.markDue(route));
     }
     dual.run(now);
@@ -119,7 +113,7 @@ export class FastProfile implements Neighbourhood {
   save(): SavedState {
     this.hasUnsavedState = false;
     const neighbours: SavedState['neighbours'] = {};
-    for (const [key, absence] of this.dual.former.absences) neighbours[key] = absence.neighbours;
+    for (const [key, absence] of this.former.absences) neighbours[key] = absence.neighbours;
     for (const { link, address } of this.toQuery())
       neighbours[keyOf(link)] = [...new Set(neighbours[keyOf(link)]).add(address)];
     return { incarnation: this.incarnation, neighbours };
@@ -136,7 +130,7 @@ export class FastProfile implements Neighbourhood {
     this.table.routes.forEach((route) => {
       const { paths } = route;
       if (!neighbours.every((each) => paths.some((path) => each.owns(path))))
-        distances.set(route.prefix, this.dual.feasibleDistance(route));
+        distances.set(route.prefix, this.dual.feasibility.distanceOf(route));
     });
     return distances;
   }

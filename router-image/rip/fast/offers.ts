@@ -2,10 +2,15 @@
 // next update.
 
 import { MAX_LISTED, NO_PATHS, PathColumn, type PathTimers } from '../columns.ts';
+import type { Timers } from '../config.ts';
 import { type Offer, type Path, pathFrom, type Route, UNREACHABLE } from '../route.ts';
 
 /** The numbers that are kept of each offer. */
 const FIELD = { heardAt: 0, advertisedMetric: 1, metric: 2, tag: 3 };
+
+/** Whether its neighbour has repeated it in its last update. FRR's updates come up to a quarter late. */
+export const isFresh = ({ path, heardAt }: Offer, { update, jitter, timeout }: Timers, now: number): boolean =>
+  path.permanent || now - heardAt < Math.min(timeout, update + Math.max(jitter, update / 4));
 
 export class KeptOffers {
   private readonly column = new PathColumn(Object.keys(FIELD).length);
