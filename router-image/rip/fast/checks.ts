@@ -9,7 +9,21 @@ import { type Owed, OwedReplies } from './owed-replies.ts';
 /** Other routers' checks that are passing through this one. */
 export class Checks {
   readonly owed = new OwedReplies<Owed>();
-  private readonly passedTo = new Map<Prefix, Adjacency>();
+  private readonly sureUntil = new Map<Prefix, number>();
+ private readonly passedTo = new Map<Prefix, Adjacency>();
+
+  /** A route that has just been checked needs no second check, or each router on the way would check the whole way again. */
+  noteSure(prefix: Prefix, until: number): void {
+    this.sureUntil.set(prefix, until);
+  }
+
+  isSure(prefix: Prefix, now: number): boolean {
+    return now < (this.sureUntil.get(prefix) ?? -Infinity);
+  }
+
+  forget(prefix: Prefix): void {
+    this.sureUntil.delete(prefix);
+  }
 
   /** Passes them on, or replies. `successor` is undefined if the route is active, or does not come from a `fast` router. */
   advance(prefix: Prefix, successor: Adjacency | undefined, number: number): void {

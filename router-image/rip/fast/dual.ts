@@ -7,7 +7,7 @@
 
 import { covers, lengthOf, networkOf, type Prefix, toPrefix } from '#ip/address.ts';
 import { isUsable, type Offer, type Path, pathFrom, type Route, UNREACHABLE } from '../route.ts';
-import type { Adjacency, Question } from './adjacency.ts';
+import { type Adjacency, answerLimit, type Question } from './adjacency.ts';
 import { Checks } from './checks.ts';
 import { advertisedMetricOf, Feasibility } from './feasibility.ts';
 import { isFresh, KeptOffers } from './offers.ts';
@@ -104,6 +104,7 @@ export class Dual {
 
   forget(route: Route): void {
     this.offers.forgetAll(route);
+ this.checks.forget(route.prefix);
     this.feasibility.setDistance(route, UNREACHABLE);
   }
 
@@ -122,7 +123,7 @@ export class Dual {
       this.goneAtOrigin.delete(prefix);
       if (route && this.withheld.has(prefix)) this.releaseReplies(route, now);
       if (!this.checks.has(prefix)) continue;
-      const path = this.active.has(prefix) ? undefined : route?.paths[0];
+      const path = this.active.has(prefix) || this.checks.isSure(prefix, now) ? undefined : route?.paths[0];
       this.checks.advance(prefix, path && this.neighbourhood.adjacencyOf(path), this.number);
     }
   }
@@ -253,7 +254,8 @@ export class Dual {
   }
 
   private start(route: Route, isGoneAtOrigin: boolean, now: number): void {
-    const query: Question = { signal: 'query', number: this.number, isGoneAtOrigin };
+    this.checks.forget(route.prefix);
+const query: Question = { signal: 'query', number: this.number, isGoneAtOrigin };
     const awaited = new Set(this.neighbourhood.toQuery());
     for (const each of awaited) each.ask(route.prefix, query);
     const until = now + this.ordinary.timeForPoison(this.offers.of(route)[0], this.feasibility.distanceOf(route), now);
@@ -280,8 +282,9 @@ export class Dual {
   }
 
   /** What ordinary routers offered before it began may rest on our old route, so they are asked afresh. */
-  private finish(route: Route, { startedAt, lowest, discards }: Computation, now: number): void {
-    this.active.delete(route.prefix);
+  private finish(route: Route, { startedAt, lowest, checked, discards }: Computation, now: number): void {
+ this.active.delete(route.prefix);
+ if (checked.length > 0) this.checks.noteSure(route.prefix, now + answerLimit(this.table.timers));
     for (const { path, heardAt } of this.offers.of(route)) {
       if (heardAt >= startedAt || pathFrom(route.paths, path) || !this.ordinary.needsConfirming(path)) continue;
       this.offers.forget(route, (each) => each === path);
