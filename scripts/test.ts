@@ -23,6 +23,7 @@ const TEST_PACKAGES = {
   script: 'bsdutils',
   setpriv: 'util-linux',
   shellcheck: 'shellcheck',
+  'systemd-analyze': 'systemd',
   tshark: 'tshark',
 };
 

@@ -30,6 +30,8 @@ export interface Check {
   timers?: Timers | ((shortest: number) => Timers);
   /** It uses what version 1 lacks. */
   needsVersion2?: boolean;
+  /** How ripbed's own profiles depart from the rule on purpose. The check is skipped for those. */
+  departures?: Partial<Record<NonNullable<RouterSettings['profile']>, string>>;
   /** It starts without first seeing the daemon learn a route. */
   isCold?: boolean;
   /** The check that fails if the daemon learns nothing with these settings. Default: `learn`. */

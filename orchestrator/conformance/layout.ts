@@ -68,9 +68,12 @@ export async function layOut(checks: readonly Check[], options: LoadOptions & { 
   for (const check of checks) {
     // What a peer refuses can depend on the rest of its lab.
     const alone = withSettings(plain.network, [check]);
-    const speaksVersion1 = sendOf(indexOf(alone).router(check.id).rip) === 1;
+    const { rip, daemon: other } = indexOf(alone).router(check.id);
+    const speaksVersion1 = sendOf(rip) === 1;
+    const departure = other === undefined && rip.profile ? check.departures?.[rip.profile] : undefined;
     const reason =
       refusalsOf({ ...plain, network: alone }, undefined, 1)[0]?.text ??
+      (departure && `the profile "${String(rip.profile)}" departs from this on purpose: ${departure}`) ??
       (check.needsVersion2 && speaksVersion1 ? `${daemon} sends only version 1` : undefined);
     if (reason !== undefined) skipped.set(check, reason);
   }

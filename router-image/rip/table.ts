@@ -318,7 +318,7 @@ export class RoutingTable implements Selection {
 
   /** Ends a local route that was never advertised. With `fast`, a kept offer may take its place. */
   private retire(route: Route, now: number): void {
-    if (!this.dual) return this.delete(route);
+    if (!this.dual?.knowsOf(route)) return this.delete(route);
     route.local = undefined;
     route.metric = UNREACHABLE;
     this.dual.markDue(route);

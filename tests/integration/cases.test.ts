@@ -12,6 +12,9 @@ const CASES = readdirSync('tests/cases', { recursive: true }).filter((file) => f
 /** These wait for a quarter of an hour or more. */
 const LONG = /short-garbage|idle-circuit-elsewhere/;
 
+/** These need delay, or have limits that a busy machine would miss. */
+const IN_MILLISECONDS = /slow-link|silent-cut|static-gives-way/;
+
 async function check(t, file, options) {
   const topology = await loadTopology(`tests/cases/${file}`);
   await using lab = await startLab(topology, options);
@@ -26,10 +29,14 @@ test.serial('the cases do as their names say in sim, on many seeds', async (t) =
 });
 
 needs('netns')('the cases do as their names say on netns', async (t) => {
-  const longFirst = CASES.toSorted((a, b) => LONG.test(b) - LONG.test(a));
-  await pMap(longFirst, (file) => check(t, file, { runtime: 'netns', speed: LONG.test(file) ? 100 : 30 }), {
-    concurrency: 5,
-  });
+  const longFirst = CASES.filter((file) => !IN_MILLISECONDS.test(file)).toSorted((a, b) => LONG.test(b) - LONG.test(a));
+  await pMap(
+    longFirst,
+    (file) => check(t, file, { runtime: 'netns', speed: LONG.test(file) ? 100 : file.startsWith('fast') ? 2 : 30 }),
+    {
+      concurrency: 5,
+    },
+  );
 });
 
 needs('docker')('a case of each kind of lab sheet passes on docker', async (t) => {

@@ -131,6 +131,9 @@ scenario: [converge, inject: { from: h, routes: [{ to: 20.0.0.0/8 }] }, converge
   });
 }
 
+/** Without the link's own route, the kernel refuses to take b's back. */
+const LOSE_ROUTE = 'ip route del 10.0.0.0/24; ip route del 10.255.0.2';
+
 test('`loop: none` fails on a loop in the kernels, and `routes` on a kernel that differs from its daemon', async (t) => {
   const lab = uniqueName();
   const checks = 'loop: none, routes: { a: { b: { via: b } } }';
@@ -153,7 +156,7 @@ test('`loop: none` fails on a loop in the kernels, and `routes` on a kernel that
       '--',
       'sh',
       '-c',
-      'ip route add 20.0.0.0/8 via 10.0.0.2; ip route del 10.255.0.2',
+      `ip route add 20.0.0.0/8 via 10.0.0.2; ${LOSE_ROUTE}`,
     ]),
     ripbed([
       'exec',
@@ -192,12 +195,14 @@ for (const [runtime, test] of onRealRuntimes) {
   });
 
   test(`a route removed behind the daemon's back is noticed on ${runtime}`, async (t) => {
-    const lab = await labUp(t, SQUARE, runtime);
-    await lab.sh('a', 'ip route del 10.255.0.2');
+    const lab = await labUp(t, SQUARE, runtime, ['--speed', '10']);
+    await lab.sh('a', LOSE_ROUTE);
     const { exitCode, stdout } = await lab(reconverge);
     t.is(exitCode, 1);
     t.regex(stdout, /a is still wrong\n.*a to b \(10.255.0.2\/32\): the kernel has no route, but the daemon has via b/);
     t.regex((await lab(['routes', 'a'])).stderr, /warning: a to b .* the kernel has no route/);
+    await lab.sh('a', 'ip route add 10.0.0.0/24 dev eth0');
+    t.is((await lab(reconverge.slice(0, 4))).exitCode, 0);
   });
 
   test(`a daemon that died between commands fails the next at once, and can be started again on ${runtime}`, async (t) => {

@@ -62,6 +62,22 @@ test('the same daemon without its faults passes every check, and so does ours', 
   }
 });
 
+test('ours passes with `fast` and `cisco` too, but for what they do otherwise on purpose', async (t) => {
+  const only = ['triggered-rate', 'triggered-only-changes', 'unreachable-offer'].flatMap((id) => ['--only', id]);
+  const [fast, cisco] = await Promise.all(
+    ['fast', 'cisco'].map((profile) =>
+      conform('ripbed', '--set', `rip.profile=${profile}`, ...only, '--only', 'learn'),
+    ),
+  );
+  t.deepEqual(
+    [fast, cisco].map((run) => others(run, 'pass')),
+    [
+      ['triggered-rate: the profile "fast" departs from this on purpose: it sends news within milliseconds'],
+      ['unreachable-offer: the profile "cisco" departs from this on purpose: IOS uses a route of 15 hops'],
+    ],
+  );
+});
+
 test('an update that stalls halfway is not taken for an incomplete one', async (t) => {
   const sources = readdirSync('tests/daemons').filter((name) => name.startsWith('faulty-'));
   const files = Object.fromEntries(sources.map((name) => [name, readFileSync(join('tests/daemons', name))]));

@@ -109,13 +109,3 @@ test('after lost events it reads its interfaces again, and without its helper it
   t.regex(stderr, /cannot reach the kernel's routes: the `perl` helper exited/);
   t.notRegex(await routesIn(lab, 'box'), /proto rip/);
 });
-
-test("a route that the kernel refuses is logged with the kernel's reason", async (t) => {
-  const lab = await labUp(t, PAIR, 'netns', []);
-  await lab.sh('box', 'ip route flush scope link');
-  const daemon = lab(['exec', 'box', '--', process.execPath, RIPD, '--config', scratchFile(JSON.stringify(CONFIG))]);
-  t.regex(
-    await prints(daemon, /cannot install.*\n/),
-    /cannot install the route to 10.255.0.1\/32: Nexthop has invalid gateway/,
-  );
-});

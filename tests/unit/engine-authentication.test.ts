@@ -75,7 +75,7 @@ test('the first key signs, and all verify', (t) => {
   t.is(verdict(auth, signed(keyring('md5', 'old', 4))), 'unknown-key');
 });
 
-test("an older sequence number is dropped and an equal one taken, until the neighbour's routes are gone", (t) => {
+test('an older sequence number is dropped and an equal one taken, until the neighbour has been silent for a timeout', (t) => {
   const router = guarded({ mode: 'md5', secret: 's' });
   const hear = (sequence, metric) => {
     router.receive('10.0.0.2', signed(keyring('md5', 's'), sequence, metric));
@@ -83,7 +83,11 @@ test("an older sequence number is dropped and an equal one taken, until the neig
   };
   t.deepEqual([hear(5, 1), hear(4, 2), hear(5, 3)], ['2 via 10.0.0.2', '2 via 10.0.0.2', '4 via 10.0.0.2']);
   t.deepEqual(router.drops, ['replayed']);
-  router.advance(180 * SECOND);
+  t.deepEqual([hear(6, 16), hear(5, 3)], ['16', '16']);
+  router.advance(179 * SECOND);
+  // A packet that is dropped does not start the timeout again.
+  t.is(hear(1, 6), undefined);
+  router.advance(SECOND);
   t.deepEqual([hear(1, 6), hear(0, 1)], ['7 via 10.0.0.2', '7 via 10.0.0.2']);
 });
 

@@ -58,6 +58,7 @@ export const CHOICE: Check[] = [
     section: '3.9.2',
     level: 'MUST',
     rule: 'It does not use a route whose metric comes to 16.',
+    departures: { cisco: 'IOS uses a route of 15 hops' },
     async run(bench) {
       await bench.a.send([entry(ROUTE, 15), entry(network(2), INFINITY)]);
       await catchUp(bench);
@@ -149,6 +150,7 @@ export const CHOICE: Check[] = [
     section: '3.9.2',
     level: 'MUST',
     rule: 'Metric 15 from the next hop comes to 16, and so withdraws the route too.',
+    departures: { cisco: 'IOS uses a route of 15 hops' },
     async run(bench) {
       await establish(bench, 3);
       await withdraws(bench, ROUTE, (await bench.a.offer(ROUTE, 15)).time);
@@ -216,6 +218,7 @@ export const CHOICE: Check[] = [
     section: '3.4.3',
     level: 'SHOULD',
     rule: 'It advertises a route with metric 16 on the link that it came from.',
+    departures: { cisco: 'IOS has simple split horizon' },
     async run(bench) {
       await bench.a.offer(ROUTE, 1);
       await bench.expect(

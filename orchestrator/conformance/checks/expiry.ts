@@ -71,6 +71,7 @@ export const EXPIRY: Check[] = [
     level: 'MUST',
     rule: "Another neighbour's worse offers do not keep a route alive, and replace it once it has timed out.",
     timers: SHORT_LIVED,
+    departures: { cisco: 'IOS holds a route down after a timeout' },
     async run(bench) {
       await establish(bench, 3);
       const { timeout, update } = bench.plan.timers;

@@ -127,6 +127,8 @@ export const TRIGGERED_UPDATES: Check[] = [
     rule: 'A triggered update leaves out the routes that have not changed.',
     timers: SLOW_UPDATES,
     async run(bench) {
+      // Otherwise a quick daemon's triggered updates would pass for part of its first whole one.
+      await bench.sleep(UPDATE_OVER);
       const updates = await triggers(bench, 3, 'triggered-new-route');
       await bench.sleep(UPDATE_OVER);
       const full = bench.transcript
@@ -158,6 +160,7 @@ export const TRIGGERED_UPDATES: Check[] = [
     level: 'SHOULD',
     rule: 'Its triggered updates are at least a second apart.',
     timers: SLOW_UPDATES,
+    departures: { fast: 'it sends news within milliseconds' },
     async run(bench) {
       const change = flapping(bench);
       // On a busy machine the changes themselves may come too slowly, and those do not count.

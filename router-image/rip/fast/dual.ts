@@ -51,7 +51,7 @@ export class Dual {
     private readonly table: Selection,
     private readonly neighbourhood: Neighbourhood,
   ) {
-    this.ordinary = new OrdinaryNeighbours(table, neighbourhood);
+    this.ordinary = new OrdinaryNeighbours(table, neighbourhood, this.offers);
   }
 
   get isBusy(): boolean {
@@ -61,6 +61,13 @@ export class Dual {
   /** Such a route must not be deleted yet, or its feasible distance would rise too early. */
   isAtWorkOn({ prefix }: Route): boolean {
     return this.active.has(prefix) || this.due.has(prefix);
+  }
+
+  /** Whether a neighbour offers the route, or may hold it from us. */
+  knowsOf(route: Route): boolean {
+    return (
+      this.offers.hasAny(route) || this.feasibility.distanceOf(route) < UNREACHABLE || this.active.has(route.prefix)
+    );
   }
 
   /** While a neighbour may still send us a lost route's packets, a shorter prefix could lead them back to it. */
@@ -104,7 +111,7 @@ export class Dual {
 
   forget(route: Route): void {
     this.offers.forgetAll(route);
- this.checks.forget(route.prefix);
+    this.checks.forget(route.prefix);
     this.feasibility.setDistance(route, UNREACHABLE);
   }
 
@@ -255,7 +262,7 @@ export class Dual {
 
   private start(route: Route, isGoneAtOrigin: boolean, now: number): void {
     this.checks.forget(route.prefix);
-const query: Question = { signal: 'query', number: this.number, isGoneAtOrigin };
+    const query: Question = { signal: 'query', number: this.number, isGoneAtOrigin };
     const awaited = new Set(this.neighbourhood.toQuery());
     for (const each of awaited) each.ask(route.prefix, query);
     const until = now + this.ordinary.timeForPoison(this.offers.of(route)[0], this.feasibility.distanceOf(route), now);
@@ -283,8 +290,8 @@ const query: Question = { signal: 'query', number: this.number, isGoneAtOrigin }
 
   /** What ordinary routers offered before it began may rest on our old route, so they are asked afresh. */
   private finish(route: Route, { startedAt, lowest, checked, discards }: Computation, now: number): void {
- this.active.delete(route.prefix);
- if (checked.length > 0) this.checks.noteSure(route.prefix, now + answerLimit(this.table.timers));
+    this.active.delete(route.prefix);
+    if (checked.length > 0) this.checks.noteSure(route.prefix, now + answerLimit(this.table.timers));
     for (const { path, heardAt } of this.offers.of(route)) {
       if (heardAt >= startedAt || pathFrom(route.paths, path) || !this.ordinary.needsConfirming(path)) continue;
       this.offers.forget(route, (each) => each === path);

@@ -5,6 +5,7 @@ import type { Prefix } from '#ip/address.ts';
 import type { Interface } from '../interface.ts';
 import { type Offer, type Path, pathFrom, type Route } from '../route.ts';
 import { answerLimit } from './adjacency.ts';
+import type { KeptOffers } from './offers.ts';
 import type { Neighbourhood, Selection } from './selection.ts';
 
 /** An ordinary router gets this share of the update time to pass on a poison: 500 ms with the default timers. */
@@ -20,6 +21,7 @@ export class OrdinaryNeighbours {
   constructor(
     private readonly table: Selection,
     private readonly neighbourhood: Neighbourhood,
+    private readonly offers: KeptOffers,
   ) {}
 
   /** What a demand circuit has said stands until it says otherwise. */
@@ -52,8 +54,11 @@ export class OrdinaryNeighbours {
       if (!pathFrom([path], from)) continue;
       this.unconfirmed.delete(path);
       this.table.sweepBy(expiry);
-      for (const route of [...prefixes].map((prefix) => routes.get(prefix)))
-        if (route?.paths.includes(path)) route.refresh(path, Math.min(route.heardAt(path), expiry - timers.timeout));
+      for (const route of [...prefixes].map((prefix) => routes.get(prefix))) {
+        if (!route?.paths.includes(path)) continue;
+        route.refresh(path, Math.min(route.heardAt(path), expiry - timers.timeout));
+        this.offers.forget(route, (each) => each === path);
+      }
     }
   }
 
