@@ -11,7 +11,7 @@ export function daemonConfig(network: Network, name: string, speed: number): Rec
   const timers = Object.entries<number | readonly number[]>({ ...timersOf(router.rip) }).map(
     ([name, value]) => [name, typeof value === 'number' ? scaled(value) : value.map(scaled)] as const,
   );
-  const forDaemon = <Settings extends EndSettings>(settings: Settings): object => {
+  const forDaemon = (settings: EndSettings): object => {
     const bfd = bfdOf(settings, speed);
     return {
       ...byAddress(network, settings),

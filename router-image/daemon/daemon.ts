@@ -169,7 +169,10 @@ export class Daemon {
     const transmit = (batch: readonly Send[] = []): void => {
       for (const { from, to, port, payload } of batch) this.sockets.send(from, to, port, payload);
     };
-    if (!this.kernel.isBehind && this.held.length === 0) return transmit(sends);
+    if (!this.kernel.isBehind && this.held.length === 0) {
+      transmit(sends);
+      return;
+    }
     this.held.push(sends);
     void this.kernel
       .settled()

@@ -136,7 +136,10 @@ export class DemandPort extends Port {
   }
 
   sendWhatIsDue(now: number): void {
-    if (this.queue.isClosing) return this.queue.drain(now);
+    if (this.queue.isClosing) {
+      this.queue.drain(now);
+      return;
+    }
     if (this.requestAt <= now) {
       // BIRD requires the whole-table entry. The RFC does not specify it.
       this.send(

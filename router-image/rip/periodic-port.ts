@@ -84,7 +84,10 @@ export class PeriodicPort extends Port {
   }
 
   sendWhatIsDue(now: number, isBatching: boolean): void {
-    if (this.queue.isClosing) return this.continueFarewell(now);
+    if (this.queue.isClosing) {
+      this.continueFarewell(now);
+      return;
+    }
     // A metric that is older than a query must never follow it.
     if (this.outdated.length > 0) this.queue.amend(this.settings.advertiser.announce(this.outdated.splice(0)));
     this.adjacencies?.runTimers(now);

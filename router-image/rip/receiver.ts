@@ -41,29 +41,26 @@ export class Receiver {
   receive(port: Port, datagram: Datagram, now: number): void {
     const { source } = datagram;
     const packet = this.validate(port, datagram, now);
-    if (typeof packet === 'string') return this.drop(port, source, packet);
-    if (datagram.sourcePort === RIP_PORT) {
+    const dropReason = typeof packet === 'string' ? packet : this.process(port, datagram, packet, now);
+    if (dropReason) this.drop(port, source, dropReason);
+  }
+
+  private process(port: Port, datagram: Datagram, packet: RawPacket, now: number): DropReason | undefined {
+    const { source, sourcePort } = datagram;
+    const { command } = packet;
+    if (sourcePort === RIP_PORT) {
       const { bfd } = port.settings.config;
       if (bfd) this.context.emit({ type: 'heard', on: port.link, neighbour: source, bfd });
-      const isDead = port.deadNeighbours.has(source);
-      // A neighbour that has restarted begins its BFD session only when it hears us, so its requests are answered.
-      if (isDead && packet.command !== 'request' && packet.command !== 'update-request')
-        return this.drop(port, source, 'bfd-down');
-      if (
-        !isDead &&
-        packet.version > 1 &&
-        port instanceof PeriodicPort &&
-        port.adjacencies?.receive(source, packet, now)
-      )
-        return;
+      if (port.deadNeighbours.has(source)) {
+        // A neighbour that has restarted begins its BFD session only when it hears us, so its requests are answered.
+        if (command !== 'request' && command !== 'update-request') return 'bfd-down';
+      } else if (packet.version > 1 && port instanceof PeriodicPort && port.adjacencies?.receive(source, packet, now))
+        return undefined;
     }
-    if (packet.command === 'request') {
-      const dropReason = this.answer(port, datagram, packet, now);
-      if (dropReason) this.drop(port, source, dropReason);
-    } else {
-      if (port instanceof DemandPort && packet.update) port.receive(packet.command, packet.update, now);
-      if (packet.command === 'response' || packet.command === 'update-response') this.learn(port, source, packet, now);
-    }
+    if (command === 'request') return this.answer(port, datagram, packet, now);
+    if (port instanceof DemandPort && packet.update) port.receive(command, packet.update, now);
+    if (command === 'response' || command === 'update-response') this.learn(port, source, packet, now);
+    return undefined;
   }
 
   private validate(port: Port, { source, sourcePort, payload }: Datagram, now: number): RawPacket | DropReason {

@@ -126,7 +126,7 @@ export class SendQueue {
       if (update.isDone) this.responses.shift();
     }
     const pause = isCongested ? CONGESTION_POLL : (PACE.resumeAt - this.tokens) / PACE.packetsPerMillisecond;
-    this.resumeAt = this.isEmpty ? -Infinity : now + pause;
+    this.resumeAt = this.responses.length > 0 || this.urgent?.hasMessages ? now + pause : -Infinity;
   }
 
   /** For a manual update, which must be over when its step is. */

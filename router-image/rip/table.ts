@@ -318,7 +318,10 @@ export class RoutingTable implements Selection {
 
   /** Ends a local route that was never advertised. With `fast`, a kept offer may take its place. */
   private retire(route: Route, now: number): void {
-    if (!this.dual?.knowsOf(route)) return this.delete(route);
+    if (!this.dual?.knowsOf(route)) {
+      this.delete(route);
+      return;
+    }
     route.local = undefined;
     route.metric = UNREACHABLE;
     this.dual.markDue(route);

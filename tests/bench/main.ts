@@ -9,14 +9,14 @@ import { dockerEngine } from '#runtime/docker/engine.ts';
 import { dockerLab, memory, netnsLab, scale } from './labs.ts';
 import { outage } from './outage.ts';
 import { page } from './page.ts';
-import { coldStart, largeTables, loops, repairs } from './protocol.ts';
+import { coldStart, largeRepair, largeTables, loops, repairs, silentFailure } from './protocol.ts';
 import { examples, growth, ns3, sweep } from './simulator.ts';
 import { startUp } from './tool.ts';
 import { watching } from './watching.ts';
 
 const TABLES = {
   simulator: { ns3, growth, sweep, examples },
-  protocol: { repairs, coldStart, loops },
+  protocol: { repairs, silentFailure, coldStart, largeRepair, loops },
   outages: { outage },
   tables: { largeTables },
   labs: { netnsLab, dockerLab, memory, watching },

@@ -18,6 +18,7 @@ import {
   meanWithInterval,
   node,
   processesOfRouters,
+  shape,
   spread,
   sum,
   timed,
@@ -31,12 +32,12 @@ const REPAIR_RUNS = 20;
 const COLD_START_RUNS = 5;
 
 /** Link1 fails once the start's triggered updates are over, at a moment of the period that each run has to itself. */
-function repairTimes(options, period, labsAtOnce) {
+function repairTimes(options, period, labsAtOnce, verb = 'down') {
   const repair = (phase) =>
     withLab(`${networkOf('five-routers')}scenario: [converge]`, options, async (run, lab, session) => {
       await run();
       await session.run({ verb: 'at', duration: nextMoment(lab.now() + Math.min(period, 5000), period, phase) });
-      await session.call('down', 'link1');
+      await session.call(verb, 'link1');
       return passed(await session.run({ verb: 'converge' })).convergenceMs;
     });
   const phases = Array.from({ length: REPAIR_RUNS }, (_, at) => (at + 0.5) / REPAIR_RUNS);
@@ -56,13 +57,74 @@ export async function repairs() {
       meanWithInterval(fast),
       `BIRD: ${meanWithInterval(birdShort)}`,
       `${times(sooner)} quicker`,
-      '20×',
-      sooner >= 20,
+      '50×',
+      sooner >= 50,
     ],
     ['', '', `FRR: ${meanWithInterval(frrShort)}`],
     ['Repair, `rfc`', meanWithInterval(rfc), `BIRD: ${meanWithInterval(bird)}`],
     ['', '', `FRR: ${meanWithInterval(frr)}`],
   ];
+}
+
+const BFD = { interval: 50, multiplier: 3 };
+
+/** The time from the cut to the right tables, and the part of it after the first session has failed. */
+function silentCut() {
+  return withLab(
+    `${networkOf('five-routers')}scenario: [converge]`,
+    { rip: { ...FAST, bfd: BFD } },
+    async (run, lab, session) => {
+      const at = { fault: Infinity, down: Infinity };
+      lab.watch(({ type, state, time }) => {
+        if (type === 'fault') at.fault = time;
+        if (type === 'bfd' && state === 'down') at.down = Math.min(at.down, time);
+      });
+      await run();
+      await session.call('cut', 'link1');
+      const { convergenceMs } = passed(await session.run({ verb: 'converge' }));
+      return { whole: convergenceMs, afterBfd: convergenceMs - (at.down - at.fault) };
+    },
+  );
+}
+
+export async function silentFailure() {
+  const { ours } = await inTurns(REPAIR_RUNS, { ours: silentCut });
+  const bird = await repairTimes({ daemon: 'bird', rip: { bfd: BFD, timers: { update: 1000 } } }, 1000, 4, 'cut');
+  const [whole, afterBfd] = [ours.map((each) => each.whole), ours.map((each) => each.afterBfd)];
+  return [
+    [
+      'Silent cut, `fast` with BFD',
+      meanWithInterval(whole),
+      `BIRD: ${meanWithInterval(bird)}`,
+      `${times(mean(bird) / mean(whole))} quicker`,
+    ],
+    ['Of that, after BFD has noticed', meanWithInterval(afterBfd), '', '', '30ms', mean(afterBfd) <= 30],
+  ];
+}
+
+const REAL_REPAIRS = 5;
+
+/** Each of a few links of one lab fails, and is restored. */
+export function largeRepair() {
+  return withLab(`${shape('random', 100)}scenario: [converge: 3m]`, {}, async (run, lab, session) => {
+    await run();
+    const steps = [];
+    for (const { name } of lab.network.links.slice(0, REAL_REPAIRS)) {
+      for (const verb of ['down', 'up']) {
+        await session.call(verb, name);
+        steps.push(passed(await session.run({ verb: 'converge' })));
+      }
+    }
+    const [loops, counts] = [
+      sum(steps, (step) => step.loops.length),
+      sum(steps, (step) => step.countsToInfinity.length),
+    ];
+    const repairs = steps.flatMap(({ convergenceMs }, at) => (at % 2 === 0 ? convergenceMs : []));
+    return [
+      ['Repair among 100 real routers', spread(repairs)],
+      ['Its loops, and counts to infinity', `${loops} and ${counts}`, '', '', 'No loop', loops === 0],
+    ];
+  });
 }
 
 export async function coldStart() {
@@ -97,16 +159,16 @@ export async function loops() {
       formatDuration(fast.loopMs),
       `\`rfc\`: ${formatDuration(rfc.loopMs)}`,
       `${(100 * loopShare).toFixed(3)}%`,
-      'Under 1%',
-      loopShare < 0.01,
+      'None',
+      fast.loopMs === 0,
     ],
     [
       'Messages',
       fast.messages.toLocaleString('en-US'),
       `\`rfc\`: ${rfc.messages.toLocaleString('en-US')}`,
       times(messageShare),
-      '2×',
-      messageShare <= 2,
+      '1×',
+      messageShare <= 1,
     ],
   ];
 }
@@ -146,9 +208,10 @@ export async function largeTables() {
   const transfer = (count, profile) => async () => {
     return withLab(largeTable(count, profile), {}, async (run, lab) => {
       const running = run();
-      // Its reply comes behind the events that are on their way, as for the command.
-      await lab.waitUntil(count / 100);
-      if (count > 10_000) waits.push(await timed(() => lab.status('b')));
+      for (let second = 1; second < count / 12_500; second++) {
+        await lab.waitUntil(1000 * second);
+        waits.push(await timed(() => lab.status('b')));
+      }
       return (await running)[0];
     });
   };

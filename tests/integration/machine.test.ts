@@ -79,7 +79,7 @@ for (const [kind, lan] of [
       b.ripd({ interfaces: { eth0: {}, lan: {} }, rip: QUICK }),
     ]);
     await bridge.sh('ip link set p1 down');
-    await a.shows('ip route get 10.1.0.9', /via 10.0.0.2/);
+    await a.shows('ip route get 10.1.0.9 || true', /via 10.0.0.2/);
     await daemon.stop();
     t.is(await a.sh('cat /proc/sys/net/ipv4/conf/lan/ignore_routes_with_linkdown'), '0');
   });

@@ -85,6 +85,16 @@ test('an event shows its message, what it changed and what is still wrong, and t
   t.is(await page.getByLabel('Packets to', { exact: true }).inputValue(), '10.0.4.0/24');
 });
 
+test("a router's BFD sessions show as they were at each moment", async (t) => {
+  const page = await open(t, await reportOf('test', 'topologies/silent-failure.yml', ...SIM));
+  await page.getByLabel('Table of', { exact: true }).selectOption('b');
+  await page.getByRole('button', { name: 'heal a -- b' }).click();
+  await shows(page, 'bfd', 'a on eth0: down');
+  t.regex(await textOf(page, 'bfd'), /c on eth1: up/);
+  await page.keyboard.press('End');
+  await shows(page, 'table-verdict', '✓ right');
+});
+
 test('the timeline has the faults and repairs, plays, and can be dragged', async (t) => {
   const page = await open(t, await reportOf('test', 'topologies/five-routers.yml', ...SIM));
   t.regex(await page.locator('.track svg').textContent(), /down link1down link6.*✓ [\d.]+s/);

@@ -131,7 +131,7 @@ const keyOf = ({ states, queues, faults }) =>
   );
 
 /** `faults` come in this order, each at any moment. Returns how many states there are, or the first thing that is wrong. */
-export function searchOrders(links, faults, limit = Infinity) {
+export function searchOrders(links, faults, limit) {
   const search = new Search(links);
   const [open, seen] = [[search.converged(faults)], new Set()];
   for (let world; (world = open.pop());) {

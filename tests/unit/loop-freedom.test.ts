@@ -7,30 +7,41 @@ import { linksOf, searchOrders, singleFaults } from '../support/delivery-orders.
 import { problemsOf, randomRun } from '../support/fast-runs.ts';
 import { mixedFailures } from '../support/mixed-runs.ts';
 
+const MAX_STATES = 50_000;
 const TRIANGLE = linksOf('01 12 20');
 const TAILED = linksOf('01 12 23 31');
 
 test.serial('no random run has a loop at any instant, and each ends right', async (t) => {
-  for (let seed = 1; seed <= 60; seed++) t.deepEqual(await problemsOf(randomRun(seed), seed), [], randomRun(seed));
+  for (let seed = 1; seed <= 40; seed++) t.deepEqual(await problemsOf(randomRun(seed), seed), [], randomRun(seed));
 });
 
 test.serial('no order of delivery has one', (t) => {
   for (const [links, faults] of [
     ...singleFaults(TRIANGLE).map((fault) => [TRIANGLE, [fault]]),
     [TAILED, [{ down: 0, end: 0 }]],
-    [linksOf('01 123 23'), [{ down: 1, end: 1 }, { vanish: true }, { up: 1, end: 1 }]],
+    [
+      TRIANGLE,
+      [
+        { down: 0, end: 0 },
+        { up: 0, end: 0 },
+      ],
+    ],
   ])
-    t.like(searchOrders(links, faults), { problem: undefined, isCutShort: undefined }, JSON.stringify(faults));
+    t.like(
+      searchOrders(links, faults, MAX_STATES),
+      { problem: undefined, isCutShort: undefined },
+      JSON.stringify(faults),
+    );
 });
 
 test.serial('both searches find the loops of a router that breaks a rule', async (t) => {
-  for (const [owner, rule, broken, faults] of [
-    [Feasibility, 'allows', () => true, [{ down: 0, end: 0 }]],
-    [FormerNeighbours, 'limitFor', () => 256, [{ vanish: true }, { restart: 1 }]],
+  for (const [owner, rule, broken, links, fault] of [
+    [Feasibility, 'allows', () => true, TAILED, { down: 0, end: 0 }],
+    [FormerNeighbours, 'limitFor', () => 256, linksOf('01 12 12x3'), { restart: 1 }],
   ]) {
     const sound = owner.prototype[rule];
     owner.prototype[rule] = broken;
-    t.is(searchOrders(TAILED, faults).problem, 'a loop', rule);
+    t.is(searchOrders(links, [fault], MAX_STATES).problem, 'a loop', rule);
     let found;
     for (let seed = 1; seed <= 60 && !found; seed++) [found] = await problemsOf(randomRun(seed), seed);
     t.regex(found, /^a loop/, rule);

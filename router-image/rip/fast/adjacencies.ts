@@ -149,7 +149,10 @@ export class Adjacencies {
       this.dual.release(from);
       port.dropPaths((path) => from.owns(path), now);
     }
-    if (greeting === 'goodbye') return this.remove(from.address);
+    if (greeting === 'goodbye') {
+      this.remove(from.address);
+      return;
+    }
 
     const wasUp = from.state === 'up' && !isNew;
     if (isNew || from.state === 'lost') port.onNeighboursChanged();

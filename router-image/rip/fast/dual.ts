@@ -230,7 +230,10 @@ export class Dual {
       );
     }
     const computation = this.computationOf(route);
-    if (!computation) return this.table.sweepBy(route.deleteAt);
+    if (!computation) {
+      this.table.sweepBy(route.deleteAt);
+      return;
+    }
     if (computation.until > now) this.wakeAt = Math.min(this.wakeAt, computation.until);
     const discards = !isUsable(route) && this.isCovered(route.prefix);
     if (discards !== computation.discards) this.table.routes.markChanged(route);
