@@ -1,6 +1,7 @@
-// `npm test`: lint, type-check, provide what the tests need, and run them. Its arguments go to ava.
+// `npm test`: provide what the tests need, and run them, the linters and the type check. Its arguments go to ava.
 
 import { existsSync } from 'node:fs';
+import { constants, setPriority } from 'node:os';
 import { execa } from 'execa';
 import { ignore, messageOf } from '#linux/errors.ts';
 import { docker } from '#runtime/docker/runtime.ts';
@@ -53,14 +54,15 @@ async function provideDocker(): Promise<PrivateEngine | undefined> {
 }
 
 async function main(): Promise<boolean> {
-  console.log('Linting and type-checking');
+  console.log('Linting and type-checking, beside the tests');
+  // Many tests only wait for timers, and this takes the time that they leave.
   const lint = run('npm', ['run', '--silent', 'lint']);
+  if (lint.pid !== undefined) setPriority(lint.pid, constants.priority.PRIORITY_LOW);
   const engineAnswers = await docker.check().then(
     () => true,
     () => false,
   );
   if (mayInstall && missingPackages(engineAnswers).length > 0) await install(missingPackages(engineAnswers));
-  if ((await lint).failed) return false;
 
   // Ctrl-C reaches ava too. This process stays, to stop the engine.
   process.on('SIGINT', ignore);
@@ -71,7 +73,9 @@ async function main(): Promise<boolean> {
   const missing = missingPackages(engineAnswers);
   if (missing.length > 0)
     console.log(`Some tests need more. On Debian or Ubuntu:\n  sudo apt-get install ${missing.join(' ')}`);
-  return !tests.failed;
+  const isTidy = !(await lint).failed;
+  if (!isTidy) console.log('The linters or the type check failed. `npm run lint` shows why.');
+  return isTidy && !tests.failed;
 }
 
 process.exitCode = (await main()) ? 0 : 1;

@@ -4,11 +4,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { labUp, ripbed } from '../support/cli.ts';
 import { scratchFile, scratchFolder } from '../support/files.ts';
-import { needs } from '../support/needs.ts';
+import { sideBySide } from '../support/needs.ts';
 
 const BFD = 'defaults: { rip: { bfd: { interval: 200ms, multiplier: 5 }, profile: fast } }';
 
-needs('netns', 'bird')('it works with BIRD: both sides notice a cut, and the link is used again', async (t) => {
+sideBySide('netns', 'bird')('it works with BIRD: both sides notice a cut, and the link is used again', async (t) => {
   const file = scratchFile(`${BFD}
 routers: { a: , b: { daemon: bird, rip: { profile: rfc } } }
 links: [a -- b]
@@ -18,7 +18,7 @@ scenario: [converge, cut: a -- b, converge: 1m, heal: a -- b, converge]`);
   t.regex(stdout, /warning: BFD keeps an interval of 100ms in real time/);
 });
 
-needs('netns', 'ripd')('it works with an FRR that has it, and an older one is refused', async (t) => {
+sideBySide('netns', 'ripd')('it works with an FRR that has it, and an older one is refused', async (t) => {
   const file = scratchFile(`${BFD}
 routers: { a: , b: { daemon: frr, rip: { profile: rfc } } }
 links: [a -- b]
@@ -30,7 +30,7 @@ scenario: [converge, cut: a -- b, converge: 1m, heal: a -- b, converge]`);
 });
 
 for (const runtime of ['sim', 'netns']) {
-  const test = needs('tshark', ...(runtime === 'sim' ? [] : [runtime]));
+  const test = sideBySide('tshark', ...(runtime === 'sim' ? [] : [runtime]));
 
   test(`sessions show in status, the log and \`why\` on ${runtime}`, async (t) => {
     const lab = await labUp(t, `${BFD}\nrouters: [a, b]\nlinks: [a -- b]`, runtime, []);
@@ -60,7 +60,7 @@ for (const runtime of ['sim', 'netns']) {
   });
 }
 
-needs('netns', 'ripd')('`fast` does not fall back on an offer that FRR has merely stopped making', async (t) => {
+sideBySide('netns', 'ripd')('`fast` does not fall back on an offer that FRR has merely stopped making', async (t) => {
   const file = scratchFile(`
 routers: { a: { rip: { profile: fast } }, b: { daemon: frr, rip: { split-horizon: simple } }, x: , c: }
 links: [a -- b, a -- x, { ends: [b, x], cost: 3 }, a -- c, { ends: [c, x], cost: 6 }]

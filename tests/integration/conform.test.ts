@@ -10,7 +10,7 @@ import { open } from '../support/browser.ts';
 import { ripbed } from '../support/cli.ts';
 import { daemonFile } from '../support/daemon-files.ts';
 import { scratchFolder } from '../support/files.ts';
-import { needs } from '../support/needs.ts';
+import { needs, sideBySide } from '../support/needs.ts';
 
 const test = needs('netns');
 const out = scratchFolder();
@@ -62,7 +62,7 @@ test('the same daemon without its faults passes every check, and so does ours', 
   }
 });
 
-test('ours passes with `fast` and `cisco` too, but for what they do otherwise on purpose', async (t) => {
+sideBySide('netns')('ours passes with `fast` and `cisco` too, but for what they do otherwise on purpose', async (t) => {
   const only = ['triggered-rate', 'triggered-only-changes', 'unreachable-offer'].flatMap((id) => ['--only', id]);
   const [fast, cisco] = await Promise.all(
     ['fast', 'cisco'].map((profile) =>
@@ -78,7 +78,7 @@ test('ours passes with `fast` and `cisco` too, but for what they do otherwise on
   );
 });
 
-test('an update that stalls halfway is not taken for an incomplete one', async (t) => {
+sideBySide('netns')('an update that stalls halfway is not taken for an incomplete one', async (t) => {
   const sources = readdirSync('tests/daemons').filter((name) => name.startsWith('faulty-'));
   const files = Object.fromEntries(sources.map((name) => [name, readFileSync(join('tests/daemons', name))]));
   const file = daemonFile(

@@ -2,9 +2,7 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import ava from 'ava';
 import { execa } from 'execa';
-import pLimit from 'p-limit';
 import { loadTopology, startLab } from 'ripbed';
 import { toTar } from '#runtime/docker/archive.ts';
 import { dockerEngine } from '#runtime/docker/engine.ts';
@@ -14,14 +12,9 @@ import { open } from '../support/browser.ts';
 import { eventually, labUp, ripbed, runTest, uniqueName } from '../support/cli.ts';
 import { daemonFile } from '../support/daemon-files.ts';
 import { scratchFile, scratchFolder } from '../support/files.ts';
-import { needs } from '../support/needs.ts';
+import { sideBySide } from '../support/needs.ts';
 
-const limit = pLimit(5);
-const given =
-  (...requirements) =>
-  (title, run) =>
-    (needs(...requirements) === ava.serial ? ava : needs(...requirements))(title, (t) => limit(() => run(t)));
-const test = given('netns', 'python3');
+const test = sideBySide('netns', 'python3');
 
 const EXAMPLE = 'docs/example-daemon/mine.yml';
 const SOURCE = readFileSync('docs/example-daemon/ripd.py', 'utf8');
@@ -257,13 +250,13 @@ protocol rip { ipv4 { export all; }; {% for i in interfaces %} interface "{{ i.n
     },
   );
 
-given('netns', 'bird')('a configuration at a fixed path is there for the daemon alone', async (t) => {
+sideBySide('netns', 'bird')('a configuration at a fixed path is there for the daemon alone', async (t) => {
   const { exitCode, all } = await run(TRIANGLE, birdFile());
   t.is(exitCode, 0, all);
   t.false(existsSync('/etc/ripbed-test'));
 });
 
-given('docker', 'bird')("a user's image needs nothing but the daemon: no Node, and no shell", async (t) => {
+sideBySide('docker', 'bird')("a user's image needs nothing but the daemon: no Node, and no shell", async (t) => {
   const { docker } = await dockerEngine();
   const bird = findProgram('bird');
   const paths = [bird, ...(await execa('ldd', [bird])).stdout.match(/\/\S+/g)];
@@ -292,7 +285,7 @@ for (const [runtime, daemon, program] of [
   });
 }
 
-given('netns', 'bird')('another protocol fails if it takes a longer way', async (t) => {
+sideBySide('netns', 'bird')('another protocol fails if it takes a longer way', async (t) => {
   const template = readFileSync('daemons/bird-ospf.conf.liquid', 'utf8').replace('cost {{ each.cost }}', 'cost 1');
   const file = daemonFile(readFileSync('daemons/bird-ospf.yml', 'utf8'), { 'bird-ospf.conf.liquid': template });
   const text = 'routers: [a, b, c]\nlinks: [{ ends: [a, b], cost: 5 }, b -- c, c -- a]\nscenario: [converge: 150s]';

@@ -6,9 +6,9 @@ import { BFD_PORT, encodeControl } from '#bfd/packet.ts';
 import { eventually } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { machines, QUICK, RIPD, staticRoutes } from '../support/machines.ts';
-import { needs } from '../support/needs.ts';
+import { sideBySide } from '../support/needs.ts';
 
-const test = needs('netns');
+const test = sideBySide('netns');
 const ETH0 = { interfaces: { eth0: {}, lo: {} }, rip: QUICK };
 const RIP_ROUTES = 'ip route show table all proto rip';
 
@@ -149,7 +149,7 @@ test('unicast neighbours that are dead do not hold up one that is alive', async 
   await b.shows('ip route show 10.8.0.1', /via/);
 });
 
-needs('netns', 'ripd')('FRR gets all of a farewell of 2,000 routes', async (t) => {
+sideBySide('netns', 'ripd')('FRR gets all of a farewell of 2,000 routes', async (t) => {
   const { stdout, exitCode } = await execa(
     process.execPath,
     [
@@ -215,7 +215,7 @@ test('BFD ignores a packet whose TTL is not 255', async (t) => {
   t.deepEqual([await stateAfter(254), await stateAfter(255)], ['down', 'init']);
 });
 
-needs('systemd-analyze')('systemd finds no fault in the unit, and rates it well', async (t) => {
+sideBySide('systemd-analyze')('systemd finds no fault in the unit, and rates it well', async (t) => {
   const unit = 'router-image/ripbed-ripd.service';
   t.like(await execa('systemd-analyze', ['verify', `./${unit}`], { all: true }), { all: '' });
   await t.notThrowsAsync(execa('systemd-analyze', ['security', '--offline=true', '--threshold=25', `./${unit}`]));

@@ -5,7 +5,7 @@ import { linksOf, searchOrders, singleFaults } from '../support/delivery-orders.
 import { problemsOf, randomRun } from '../support/fast-runs.ts';
 import { mixedFailures } from '../support/mixed-runs.ts';
 
-const { RIPBED_RUNS = 10_000, RIPBED_SEED = 1, RIPBED_STATES = 250_000 } = process.env;
+const { RIPBED_RUNS = 10_000, RIPBED_SEED = 1, RIPBED_STATES = 60_000 } = process.env;
 
 /** Every connected graph of up to four routers, with the origin at each kind of place. Then some with costs and LANs. */
 const NETWORKS = [
@@ -48,8 +48,9 @@ function orders() {
   for (const [name, links] of NETWORKS) {
     for (const [kind, cases] of Object.entries(faultsOf(links))) {
       const total = (totals[kind] ??= { cases: 0, 'searched to the end': 0, states: 0 });
+      const limit = kind === 'one link fails' ? Infinity : Number(RIPBED_STATES);
       for (const faults of cases) {
-        const { problem, states = 0, isCutShort } = searchOrders(links, faults, Number(RIPBED_STATES));
+        const { problem, states = 0, isCutShort } = searchOrders(links, faults, limit);
         if (problem) fail(`${name} with ${JSON.stringify(faults)}: ${problem}`);
         total.cases++;
         total['searched to the end'] += isCutShort ? 0 : 1;

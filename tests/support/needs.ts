@@ -1,4 +1,5 @@
 import test from 'ava';
+import pLimit from 'p-limit';
 import { docker } from '#runtime/docker/runtime.ts';
 import { netns } from '#runtime/netns/runtime.ts';
 import { findProgram } from '#runtime/programs.ts';
@@ -16,6 +17,14 @@ export function needs(...requirements) {
   if (!missing) return test.serial;
   if (process.env.CI === 'true') return (title) => test(title, (t) => t.fail(`needs ${missing}`));
   return (title, run) => test.skip(`${title} (needs ${missing})`, run);
+}
+
+const limit = pLimit(5);
+
+/** Like `needs`, for tests that mostly wait. Five of a file's run at once. */
+export function sideBySide(...requirements) {
+  const declare = needs(...requirements) === test.serial ? test : needs(...requirements);
+  return (title, run) => declare(title, (t) => limit(() => run(t)));
 }
 
 export const onRealRuntimes = ['netns', 'docker'].map((runtime) => [runtime, needs(runtime)]);

@@ -63,6 +63,7 @@ const routerSettings = all({
     1,
   ),
   'default-originate': rarely(fc.boolean()),
+  bfd: rarely(fc.constant({ interval: '3s' }), 2),
 });
 
 /** What the ends of a link have in common. */

@@ -50,7 +50,7 @@ export function interfaceMode(call: Call): Outcome {
       return true;
     },
     ...ripCommands(rip),
-    'ip rip bfd': leftOut('BFD'),
+    'ip rip bfd': leftOut('BFD', 'To have it, give this end "rip: { bfd: true }".'),
     vrrp: leftOut('VRRP'),
     'pbr-policy': leftOut('policy routing'),
     'link-params': () => ({ [ANY_OTHER]: ignored }),
