@@ -55,7 +55,7 @@ export function speakersOf(network: Network): Map<Router, Speaker[]> {
       misaddressed ||
       speakers.length <= 2 ||
       speakers.some(
-        (each) => each.listensTo ?? each.twin ?? (isOtherProtocol(each) || (keepsBfdSessions(each) && !canSend(each))),
+        (each) => each.listensTo ?? each.twin ?? (needsReply(each) || (keepsBfdSessions(each) && !canSend(each))),
       )
     ) {
       for (const speaker of speakers)
@@ -89,10 +89,12 @@ function findLanListeners(speakers: readonly Speaker[]): void {
 
 function receivesFrom(listener: Speaker, speaker: Speaker): boolean {
   if (listener.end === speaker.end || listener.listensTo?.(speaker.address) === false) return false;
-  // A demand circuit's updates follow only once its flush is acknowledged. OSPF and Babel also need both directions.
-  const needsReply = speaker.settings['demand-circuit'] === true || isOtherProtocol(speaker);
-  return understands(listener, speaker) && (!needsReply || understands(speaker, listener));
+  return understands(listener, speaker) && (!needsReply(speaker) || understands(speaker, listener));
 }
+
+/** A demand circuit's updates follow only once its flush is acknowledged. OSPF and Babel also need both directions. */
+const needsReply = (speaker: Speaker): boolean =>
+  speaker.settings['demand-circuit'] === true || isOtherProtocol(speaker);
 
 /** FRR and BIRD forget a session that has failed, and take the neighbour's next update. Ours waits for the session. */
 export const keepsBfdSessions = ({ router, settings }: Speaker): boolean =>

@@ -92,13 +92,15 @@ export class Daemon {
 
   configure(config: DaemonConfig): void {
     if (this.state === 'stopping') return;
+    const before = this.config;
     this.config = config;
     this.log.level = config.log;
     this.router.setLabels(config.labels);
     this.kernel.configure(config.kernel);
     // Sockets are opened first, because an interface that is new to RIP sends to its neighbours at once.
-    this.syncInterfaces();
+    this.syncInterfaces(before);
     this.handle({ type: 'configure', config: config.rip });
+    this.syncInterfaces();
   }
 
   sendTable(name?: string): void {
@@ -128,18 +130,19 @@ export class Daemon {
     await Promise.all([this.sockets.close(), this.bfdSockets.close(), this.netlink.close()]);
   }
 
-  private syncInterfaces(): void {
+  /** BFD keeps the sockets of the configuration `before`, to tell its neighbours that it is being turned off. */
+  private syncInterfaces(before = this.config): void {
     if (this.state === 'stopping') return;
     const { rip, advertisesLinkLocal } = this.config;
     const all = this.interfaces.list();
     const served = all.flatMap((link) => {
       const own = link.loopback ? undefined : rip.interfaces.get(link.name);
-      return own
-        ? { ...link, neighbours: own.neighbours, sendsToAll: !own.passive, hasBfd: own.bfd !== undefined }
-        : [];
+      return own ? { ...link, neighbours: own.neighbours, sendsToAll: !own.passive } : [];
     });
     this.sockets.serve(served);
-    this.bfdSockets.serve(served.filter(({ hasBfd }) => hasBfd));
+    this.bfdSockets.serve(
+      all.filter(({ name, loopback }) => !loopback && [rip, before.rip].some((each) => each.interfaces.get(name)?.bfd)),
+    );
     for (const link of served) this.linkdown.enable(link);
     this.withoutCarrier = new Map(all.filter(({ running }) => !running).map((link) => [link.subnet, link]));
 

@@ -14,6 +14,7 @@ const readState = fields({
 /** Without the file the daemon still routes, so a failure is only a warning. */
 export class StateFile {
   private written = '';
+  private hasFailed = false;
 
   constructor(
     private readonly path: string,
@@ -41,7 +42,8 @@ export class StateFile {
       renameSync(`${this.path}.new`, this.path);
       this.written = json;
     } catch (error) {
-      this.warn(`cannot write ${this.path}: ${messageOf(error)}`);
+      if (!this.hasFailed) this.warn(`cannot write ${this.path}: ${messageOf(error)}`);
+      this.hasFailed = true;
     }
   }
 }

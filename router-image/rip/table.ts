@@ -3,7 +3,8 @@
 import type { Address, Prefix } from '#ip/address.ts';
 
 import { NO_PATHS } from './columns.ts';
-import { type Config, inboundCost, maxMetricOf, ripOn, type Timers } from './config.ts';
+import type { Config, Timers } from './config.ts';
+import { bestPathsUnder, metricUnder } from './costs.ts';
 import type { Dual } from './fast/dual.ts';
 import type { Selection } from './fast/selection.ts';
 import { Rib } from './rib.ts';
@@ -50,21 +51,14 @@ export class RoutingTable implements Selection {
   configure(config: Config, now: number): void {
     const before = this.config;
     this.config = config;
-    const costOf = (router: Config, prefix: Prefix, path: Path): number => {
-      const settings = ripOn(router, path.interface);
-      return settings ? inboundCost(settings, prefix, path.neighbour) : Infinity;
-    };
     for (const route of this.routes.all()) {
       if (before.updates === 'manual' || !this.timersRun) this.restartTimers(route, now);
-      this.dual?.reprice(route, ({ advertisedMetric, path }) => {
-        const metric = advertisedMetric + costOf(config, route.prefix, path);
-        return metric <= maxMetricOf(config) ? metric : UNREACHABLE;
-      });
-      this.applyCostChange(
-        route,
-        (path) => costOf(config, route.prefix, path) - costOf(before, route.prefix, path),
-        now,
-      );
+      this.dual?.reprice(route, (offer) => metricUnder(config, offer));
+      const { paths, metric } = bestPathsUnder(config, before, route);
+      this.keepPaths(route, paths, now);
+      if (paths.length === 0 || metric === route.metric) continue;
+      route.metric = metric;
+      this.markChanged(route);
     }
     this.sweep(now);
   }
@@ -210,20 +204,6 @@ export class RoutingTable implements Selection {
     for (const path of route.paths) route.refresh(path, now);
     route.holdDown = undefined;
     if (!isUsable(route)) route.deleteAt = now + this.config.timers.garbage;
-  }
-
-  /** Keeps the paths that are best once their costs have changed. */
-  private applyCostChange(route: Route, change: (path: Path) => number, now: number): void {
-    if (route.paths.length === 0) return;
-    const minChange = Math.min(...route.paths.map(change));
-    const best =
-      route.metric + minChange <= maxMetricOf(this.config)
-        ? route.paths.filter((path) => change(path) === minChange)
-        : [];
-    this.keepPaths(route, best.slice(0, this.config.maxPaths), now);
-    if (minChange === 0 || best.length === 0) return;
-    route.metric += minChange;
-    this.markChanged(route);
   }
 
   /**

@@ -29,6 +29,13 @@ scenario: [converge, cut: a -- b, converge: 1m, heal: a -- b, converge]`);
   t.is(/has no BFD for RIP, which came with FRR 9/.test(stderr), release < 9);
 });
 
+sideBySide('netns')('turning it off withdraws nothing', async (t) => {
+  const file = scratchFile(`${BFD}\nrouters: [a, b]\nlinks: [a -- b]
+scenario: [converge, set: { router: a, rip: { bfd: false } }, wait: 2s, expect: { routes: { b: { a: { via: a } } } }]`);
+  const { exitCode, stdout } = await ripbed(['test', file, '--runtime', 'netns']);
+  t.is(exitCode, 0, stdout);
+});
+
 for (const runtime of ['sim', 'netns']) {
   const test = sideBySide('tshark', ...(runtime === 'sim' ? [] : [runtime]));
 

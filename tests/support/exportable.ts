@@ -28,6 +28,7 @@ function fitPeer(rip) {
 const FITS = {
   cisco(rip, isEnd) {
     fitWithoutHmac(rip);
+    without(rip, 'bfd');
     if (isEnd) without(rip, 'auto-summary');
     if (rip['split-horizon'] === 'poison') delete rip['split-horizon'];
     rip.summary &&= rip.summary.filter((each) => !/^0\.|\/12$|^192/.test(each));
@@ -35,7 +36,8 @@ const FITS = {
   frr(rip, isEnd) {
     fitPeer(rip);
     fitWithoutHmac(rip);
-    without(rip, 'demand-circuit');
+    // The importer leaves BFD out.
+    without(rip, 'demand-circuit', 'bfd');
     if (isEnd) without(rip, 'offset');
     if (rip['max-paths'] > 1) delete rip['max-paths'];
     if (rip.auth?.mode === 'password') rip.auth.keys.length = 1;

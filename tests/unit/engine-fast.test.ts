@@ -63,7 +63,7 @@ test('one that its neighbour has stopped repeating is not used', (t) => {
   router.setLink('eth0', false);
   router.advance(10 * SECOND);
   t.is(router.way(NET), '16');
-  t.deepEqual(requestsOf(router), ['10.0.1.2']);
+  t.deepEqual(requestsOf(router), []);
 });
 
 test('a neighbour that loses a route which we still have is told at once, but poisoned reverse is not answered', (t) => {
@@ -104,6 +104,14 @@ test('an ordinary router that names itself as the next hop is believed once it h
   t.is(router.way(NET), '2 via 10.0.0.2');
   offer(3);
   t.is(router.way(NET), '4 via 10.0.0.2');
+  // It answers each hello with its table, and that must not go on.
+  router.advance(20 * SECOND);
+  router.take();
+  for (let answer = 0; answer < 10; answer++) {
+    offer(3);
+    router.advance(10);
+  }
+  t.is(router.take('eth0').filter(({ reason }) => reason === 'hello').length, 1);
 });
 
 /** Two routers on 10.0.1.0/24. The first has NET with metric 3 by eth0, and the second has it from the first. */
@@ -151,7 +159,7 @@ test('a worse offer waits for the reply, which is asked for again, and for five 
   first.hear('10.0.2.2', { [NET]: 4 });
   first.advance(4990);
   t.is(first.way(NET), '16');
-  t.is(first.take('eth1').filter(({ reason }) => reason === 'query').length, 10);
+  t.is(first.take('eth1').filter(({ reason }) => reason === 'query').length, 5);
   first.advance(20);
   t.is(first.way(NET), '5 via 10.0.2.2');
 });
@@ -164,6 +172,16 @@ test("an ordinary router's answer to a query, which has no split horizon, is no 
   first.receive('10.0.1.2', encodePacket({ command: 'response', version: 2, entries: [{ ...entries[0], metric: 4 }] }));
   t.is(first.way(NET), '16');
   t.false(first.status.pending);
+});
+
+test('on a slow link, repeated queries do not crowd out their replies', async (t) => {
+  const networks = Array.from({ length: 100 }, (_, at) => `20.0.${at}.0/24`);
+  const text = `defaults: { rip: { profile: fast } }\nrouters: { a: , b: , c: , d: { networks: [${networks}] } }
+links: [a -- d, a -- b, { ends: [b, c], rate: 9600bit }, { ends: [c, a], rate: 9600bit }]
+scenario: [converge, wait: 100s, converge, down: a -- d, wait: 10s, up: a -- d, wait: 10s, down: a -- d, converge: { loops: none }]`;
+  const result = await simulate(text);
+  t.deepEqual(failuresOf(result), []);
+  t.true(result.steps.at(-1).messages < 500);
 });
 
 test('a higher cost breaks no path', async (t) => {

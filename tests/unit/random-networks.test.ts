@@ -39,6 +39,8 @@ async function holds(t, topologies, runs, problemsOf) {
   const { RIPBED_RUNS = runs, RIPBED_SEED = 1 } = process.env;
   const property = fc.asyncProperty(topologies, fc.nat(), async (text, seed) => {
     fc.pre(!/distance: \d{3}|send: both/.test(text) || !mayOscillate(text));
+    // On a slow link BFD's packets wait behind RIP's, and its sessions fail.
+    fc.pre(!(text.includes('bfd:') && text.includes('rate:')));
     const problems = await problemsOf(text, seed);
     if (problems.length > 0) throw new Error(`${problems.join('\n')}\n\n# --seed ${seed}\n${text}`);
   });

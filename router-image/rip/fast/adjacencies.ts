@@ -93,9 +93,8 @@ export class Adjacencies {
     const from = known ?? (isFast ? this.add(source, now) : undefined);
     if (!from) return isQuestion(signal);
     const isGreeting = signal !== undefined && !isQuestion(signal) && signal !== 'reply';
-    if (!isGreeting && (!known || from.state === 'lost')) from.greetings.add('hello');
-    from.heardAt = now;
-    from.credit = Infinity;
+    if (!isGreeting && (!known || from.state === 'lost')) from.greetAgain(this.port.router().timers, now);
+    from.noteHeard(this.port.router().timers, now);
 
     if (isGreeting) this.receiveGreeting(from, signal, first, now);
     else if (signal === 'query') this.receiveQuery(from, packet, now);

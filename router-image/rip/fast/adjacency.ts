@@ -9,7 +9,9 @@ import type { Greeting } from './signals.ts';
 
 /** A neighbour that leaves us without an answer for this long is given up: 5 s with the default timers. */
 export const answerLimit = ({ update }: Timers): number => update / 6;
-const retryInterval = (timers: Timers): number => answerLimit(timers) / 10;
+/** The first wait for an answer is this share of that. */
+const FIRST_RETRY = 1 / 10;
+const QUESTIONS_PER_PACKET = 20;
 /** Packets for a dead neighbour wait for ARP, and would fill the socket. So it gets this many until it is heard. */
 const UNHEARD_PACKETS = 2;
 const MAX_HELD = 64;
@@ -39,7 +41,10 @@ export class Adjacency {
   heardAt: number;
   /** The packets of questions that it may be sent before it is heard again. */
   credit = Infinity;
-  private retryAt = Infinity;
+  private greetedAt = -Infinity;
+  /** On a slow link a repeated question only lengthens the queue. So the waits grow, and few are repeated at first. */
+  private retry = { at: Infinity, wait: 0, questions: 0 };
+  private waitingSince = Infinity;
   private giveUpAt = Infinity;
 
   constructor(
@@ -68,7 +73,7 @@ export class Adjacency {
   }
 
   get wakeAt(): number {
-    return Math.min(this.retryAt, this.giveUpAt);
+    return Math.min(this.retry.at, this.giveUpAt);
   }
 
   owns({ neighbour, interface: link }: Path): boolean {
@@ -80,11 +85,19 @@ export class Adjacency {
     this.unsent.add(prefix);
   }
 
-  /** False for a reply that is late or repeated. */
+  /** False for a reply that is late or repeated, which shows that questions were repeated too soon. */
   noteReply(prefix: Prefix, number: number): boolean {
-    if (this.questions.get(prefix)?.number !== number) return false;
-    this.unsent.delete(prefix);
-    return this.questions.delete(prefix);
+    const isAwaited = this.questions.get(prefix)?.number === number;
+    if (isAwaited) for (const each of [this.unsent, this.questions]) each.delete(prefix);
+    else this.retry.questions = QUESTIONS_PER_PACKET;
+    return isAwaited;
+  }
+
+  /** An ordinary router answers a hello with its table, which must not bring it the next hello. */
+  greetAgain({ update }: Timers, now: number): void {
+    if (now < this.greetedAt + update / 2) return;
+    this.greetedAt = now;
+    this.greetings.add('hello');
   }
 
   /** For a neighbour that repeats a question whose reply has to wait. */
@@ -98,7 +111,18 @@ export class Adjacency {
 
   /** It has heard us, so it is alive and at work, however long its replies take. */
   noteProgress(timers: Timers, now: number): void {
-    if (this.giveUpAt < Infinity) this.giveUpAt = now + answerLimit(timers);
+    if (this.giveUpAt === Infinity) return;
+    this.waitingSince = now;
+    this.giveUpAt = now + answerLimit(timers);
+    this.retry.at = now + this.retry.wait;
+  }
+
+  /** Its answer may be queued behind what we hear. But it may also be unable to hear us, so that counts only for a while. */
+  noteHeard(timers: Timers, now: number): void {
+    this.heardAt = now;
+    this.credit = Infinity;
+    if (this.giveUpAt < Infinity && this.incarnation !== undefined)
+      this.giveUpAt = Math.max(this.giveUpAt, Math.min(now + answerLimit(timers), this.waitingSince + timers.update));
   }
 
   hasTimedOut(now: number): boolean {
@@ -107,21 +131,32 @@ export class Adjacency {
 
   /** Starts or stops the timers, and repeats what is still unanswered. */
   runTimers(timers: Timers, now: number): void {
-    if (!this.isAwaited) {
-      this.retryAt = this.giveUpAt = Infinity;
-      return;
-    }
-    if (this.giveUpAt === Infinity) this.giveUpAt = now + answerLimit(timers);
-    else if (this.retryAt > now) return;
-    else if (this.state === 'greeting') this.greetings.add('hello');
-    if (!this.hasQuestionsToSend) for (const prefix of this.questions.keys()) this.unsent.add(prefix);
-    this.retryAt = now + retryInterval(timers);
-    this.credit = UNHEARD_PACKETS;
+    if (!this.isAwaited) this.retry.at = this.giveUpAt = Infinity;
+    else if (this.giveUpAt === Infinity) {
+      const wait = FIRST_RETRY * answerLimit(timers);
+      this.retry = { at: now + wait, wait, questions: QUESTIONS_PER_PACKET };
+      this.waitingSince = now;
+      this.giveUpAt = now + answerLimit(timers);
+      this.credit = UNHEARD_PACKETS;
+    } else if (this.retry.at <= now) this.repeat(timers, now);
   }
 
   clear(): void {
     for (const each of [this.greetings, this.questions, this.unsent, this.replies]) each.clear();
     this.held = [];
-    this.retryAt = this.giveUpAt = Infinity;
+    this.retry.at = this.giveUpAt = Infinity;
+  }
+
+  /** The questions take turns, since those at the front may be ones whose replies are withheld. */
+  private repeat(timers: Timers, now: number): void {
+    const { questions, unsent, retry } = this;
+    if (this.state === 'greeting') this.greetings.add('hello');
+    for (const [prefix, question] of unsent.size === 0 ? [...questions].slice(0, retry.questions) : []) {
+      questions.delete(prefix);
+      this.ask(prefix, question);
+    }
+    this.credit = 1;
+    const wait = Math.min(2 * retry.wait, answerLimit(timers) / 4);
+    this.retry = { at: now + wait, wait, questions: 2 * retry.questions };
   }
 }

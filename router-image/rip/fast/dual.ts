@@ -295,10 +295,12 @@ export class Dual {
   private finish(route: Route, { startedAt, lowest, checked, discards }: Computation, now: number): void {
     this.active.delete(route.prefix);
     if (checked.length > 0) this.checks.noteSure(route.prefix, now + answerLimit(this.table.timers));
-    for (const { path, heardAt } of this.offers.of(route)) {
+    for (const offer of this.offers.of(route)) {
+      const { path, heardAt } = offer;
       if (heardAt >= startedAt || pathFrom(route.paths, path) || !this.ordinary.needsConfirming(path)) continue;
       this.offers.forget(route, (each) => each === path);
-      this.neighbourhood.askForTable(path, now);
+      // Answers alone must not keep alive a route that no update repeats.
+      if (isFresh(offer, this.table.timers, now)) this.neighbourhood.askForTable(path, now);
     }
     this.feasibility.setDistance(route, Math.min(lowest, advertisedMetricOf(route)));
     if (discards) this.table.routes.markChanged(route);
