@@ -53,11 +53,16 @@ async function provideDocker(): Promise<PrivateEngine | undefined> {
   });
 }
 
+/** The labs' tests mostly wait for timers, and these take the time that they leave. Their output comes at the end. */
+async function inSpareTime(command: string, args: string[]): Promise<{ failed: boolean; all: string }> {
+  const running = execa(command, args, { preferLocal: true, reject: false, all: true, stdin: 'ignore' });
+  if (running.pid !== undefined) setPriority(running.pid, constants.priority.PRIORITY_LOW);
+  return running;
+}
+
 async function main(): Promise<boolean> {
   console.log('Linting and type-checking, beside the tests');
-  // Many tests only wait for timers, and this takes the time that they leave.
-  const lint = run('npm', ['run', '--silent', 'lint']);
-  if (lint.pid !== undefined) setPriority(lint.pid, constants.priority.PRIORITY_LOW);
+  const lint = inSpareTime('npm', ['run', '--silent', 'lint']);
   const engineAnswers = await docker.check().then(
     () => true,
     () => false,
@@ -67,15 +72,18 @@ async function main(): Promise<boolean> {
   // Ctrl-C reaches ava too. This process stays, to stop the engine.
   process.on('SIGINT', ignore);
   const engine = engineAnswers ? undefined : await provideDocker();
-  const tests = await run('ava', process.argv.slice(2), { env: engine ? { DOCKER_HOST: engine.host } : {} });
+  const given = process.argv.slice(2);
+  const others = given.length > 0 ? [lint] : [lint, inSpareTime('ava', ['tests/unit/**/*.test.ts'])];
+  const files = given.length > 0 ? given : ['tests/{integration,compatibility}/*.test.ts'];
+  const tests = await run('ava', files, { env: engine ? { DOCKER_HOST: engine.host } : {} });
   await engine?.stop();
+  const results = await Promise.all(others);
+  for (const { all } of results) console.log(all);
 
   const missing = missingPackages(engineAnswers);
   if (missing.length > 0)
     console.log(`Some tests need more. On Debian or Ubuntu:\n  sudo apt-get install ${missing.join(' ')}`);
-  const isTidy = !(await lint).failed;
-  if (!isTidy) console.log('The linters or the type check failed. `npm run lint` shows why.');
-  return isTidy && !tests.failed;
+  return !tests.failed && results.every(({ failed }) => !failed);
 }
 
 process.exitCode = (await main()) ? 0 : 1;

@@ -32,7 +32,7 @@ function mutant(from, to) {
 }
 
 for (const runtime of ['netns', 'docker']) {
-  given(runtime, 'python3')(`the example daemon goes through every kind of fault on ${runtime}`, async (t) => {
+  sideBySide(runtime, 'python3')(`the example daemon goes through every kind of fault on ${runtime}`, async (t) => {
     const text = `
 defaults: { rip: { timers: { timeout: 90s } } }
 routers: { a: , b: , c: { static: [{ to: 30.0.0.0/8, via: b }] } }
@@ -199,7 +199,7 @@ test('a crash takes the processes that a daemon has started, and its routes of a
   t.is(await inA(`${sleepers}; ip route | grep -c via`), '0\n0');
 });
 
-given(
+sideBySide(
   'netns',
   'python3',
   'chromium',
@@ -277,7 +277,7 @@ for (const [runtime, daemon, program] of [
   ['netns', 'babeld', 'babeld'],
   ['docker', 'babeld', 'babeld'],
 ]) {
-  given(runtime, program)(`${daemon} is judged by its kernel routes on ${runtime}`, async (t) => {
+  sideBySide(runtime, program)(`${daemon} is judged by its kernel routes on ${runtime}`, async (t) => {
     const { exitCode, all, result } = await runTest(SILENT_CUT, runtime, flags(daemon, 10));
     t.is(exitCode, 0, all);
     t.like(result.steps[2], { exact: undefined, warnings: undefined });

@@ -50,7 +50,9 @@ test('a stub LAN that is removed while down is up when it is added again', (t) =
 const versionOf = (text) => versionFor(JSON.parse(JSON.stringify(topologyToJson(topology(text)))));
 
 test('a record keeps version 1 where the released reader gets it right', (t) => {
-  for (const file of readdirSync('topologies').filter((each) => each !== 'lab-sheet.yml'))
+  for (const file of readdirSync('topologies').filter(
+    (each) => !['lab-sheet.yml', 'silent-failure.yml'].includes(each),
+  ))
     t.is(versionOf(readFileSync(`topologies/${file}`, 'utf8')), 1, file);
   t.is(versionOf('routers: [a]\nlinks: [{ ends: { a: { interface: Fa0/0 } } }]'), 1);
 });
@@ -64,6 +66,7 @@ for (const [router, rest = ''] of [
   ['rip: { profile: cisco }'],
   ['rip: { network: 10.0.0.0 }'],
   ['rip: { send: both }'],
+  ['rip: { bfd: true }'],
   ['rip: { filter: { in: { deny: [0.0.0.0/0 exact] } } }'],
   ['rip: { filter: { in: { deny-from: [b] } } }'],
   ['rip: { offset: { in: { 20.0.0.0/8: 2 } } }'],

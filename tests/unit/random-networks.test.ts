@@ -97,8 +97,10 @@ test.serial('tables that `converge` has passed stay as they are when they are le
     let injections = [];
     const onEvent = ({ type, router, prefix, route, time }, { faults }) => {
       if (type !== 'route') return;
+      // Equal paths may carry different tags. Each of those is right, and the route may go from one to another.
+      const tag = route?.nextHops.length > 1 ? 'of any path' : route?.tag;
       const now = route?.usable
-        ? `metric ${route.metric}, tag ${route.tag}, via ${route.nextHops.map(({ address }) => address).sort()}`
+        ? `metric ${route.metric}, tag ${tag}, via ${route.nextHops.map(({ address }) => address).sort()}`
         : 'none';
       const before = routes.get(`${router} ${prefix}`) ?? 'none';
       routes.set(`${router} ${prefix}`, now);

@@ -10,7 +10,7 @@ import { type Owed, OwedReplies } from './owed-replies.ts';
 export class Checks {
   readonly owed = new OwedReplies<Owed>();
   private readonly sureUntil = new Map<Prefix, number>();
- private readonly passedTo = new Map<Prefix, Adjacency>();
+  private readonly passedTo = new Map<Prefix, Adjacency>();
 
   /** A route that has just been checked needs no second check, or each router on the way would check the whole way again. */
   noteSure(prefix: Prefix, until: number): void {
