@@ -23,7 +23,7 @@ import { impliedLength } from './policy.ts';
 export interface AcceptedDatagram {
   /** The sequence number of its cryptographic authentication, by the id of its key. */
   sequences: Record<string, number>;
-  routes: Pick<InjectedRoute, 'prefix' | 'metric' | 'tag' | 'nextHop'>[];
+  routes: Pick<InjectedRoute, 'prefix' | 'metric' | 'tag' | 'nextHop' | 'mayBeIgnored'>[];
 }
 
 const RESPONSE = 2;
@@ -57,6 +57,9 @@ export function readDatagram(
     bytes.readUInt16BE(at + 2) !== 0 || bytes.readBigUInt64BE(at + 8) !== 0n;
   if (version === 1 && (bytes.readUInt16BE(2) !== 0 || starts.some(usesSpareFields))) return undefined;
 
+  const mayBeIgnored =
+    settings.profile === 'fast' &&
+    starts.some((at) => formatAddress(toAddress(bytes.readUInt32BE(at + 12))) === sender);
   const routes = starts.flatMap((at) => {
     const address = toAddress(bytes.readUInt32BE(at + 4));
     const mask = toAddress(bytes.readUInt32BE(at + 8));
@@ -84,6 +87,7 @@ export function readDatagram(
         metric: metric < infinity && isWanted && !isThroughItself ? metric : POISONED,
         tag: bytes.readUInt16BE(at + 2),
         nextHop: hop,
+        ...(mayBeIgnored && { mayBeIgnored }),
       },
     ];
   });

@@ -74,7 +74,11 @@ export class CurrentJudge {
       if (each.heardAt !== injectedAt) continue;
       const sender = indexOf(network).attachmentAt(each.from);
       const mayBeLost = sender !== undefined && (qualityOf(sender).loss ?? 0) > 0;
-      if (!mayBeLost && !mayRefuse(network, each, this.tables.ribs.get(each.router)?.get(each.prefix)))
+      if (
+        !mayBeLost &&
+        !each.mayBeIgnored &&
+        !mayRefuse(network, each, this.tables.ribs.get(each.router)?.get(each.prefix))
+      )
         this.required.set(key, each);
     }
   }

@@ -44,6 +44,8 @@ export interface InjectedRoute {
   tag: number;
   nextHop: string;
   heardAt: number;
+  /** Its datagram names the host as a next hop, so a `fast` router takes the host for one of its kind, and greets it first. */
+  mayBeIgnored?: boolean;
   /** The host's latest authentication sequence number, if it has one. */
   sequence?: number;
 }

@@ -116,7 +116,7 @@ export class PeriodicPort extends Port {
     if (this.maySendTo(neighbour)) this.toAsk.add(neighbour);
   }
 
-  /** For a neighbour that has held back what it has had so far. One update serves all that are new to a LAN. */
+  /** For a neighbour that has ignored what it has had so far. One update serves all that are new to a LAN. */
   sendTableAgain(now: number): void {
     this.queue.clear('start');
     this.queue.enqueue(this.response('start', () => this.wholeTable(now)));

@@ -101,7 +101,7 @@ test('an ordinary router that names itself as the next hop is believed once it h
   offer(1);
   t.is(router.way(NET), undefined);
   router.advance(5 * SECOND);
-  t.is(router.way(NET), '2 via 10.0.0.2');
+  t.like(router.take('eth0').at(-1), { command: 'request', to: '10.0.0.2', time: 5 * SECOND });
   offer(3);
   t.is(router.way(NET), '4 via 10.0.0.2');
   // It answers each hello with its table, and that must not go on.

@@ -12,7 +12,9 @@ const TRIANGLE = linksOf('01 12 20');
 const TAILED = linksOf('01 12 23 31');
 
 test.serial('no random run has a loop at any instant, and each ends right', async (t) => {
-  for (let seed = 1; seed <= 40; seed++) t.deepEqual(await problemsOf(randomRun(seed), seed), [], randomRun(seed));
+  // The last three have a crash during a first hello, and a default route beside a LAN port that returns.
+  for (const seed of [...Array(40).keys(), 1729, 6087, 5256])
+    t.deepEqual(await problemsOf(randomRun(seed), seed), [], randomRun(seed));
 });
 
 test.serial('no order of delivery has one', (t) => {

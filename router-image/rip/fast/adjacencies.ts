@@ -100,8 +100,7 @@ export class Adjacencies {
     else if (signal === 'query') this.receiveQuery(from, packet, now);
     else if (signal === 'check') this.dual.receiveChecks(from, this.questionsIn(packet, signal), now);
     else if (signal === 'reply') this.receiveReply(from, packet, now);
-    else if (from.state === 'greeting' && packet.command === 'response') from.hold(packet, now);
-    else return false;
+    else return from.state === 'greeting' && packet.command === 'response';
     return true;
   }
 
@@ -165,7 +164,7 @@ export class Adjacencies {
     if (!wasUp) from.greetings.add('ready');
     if (greeting === 'ready') port.sendTableAgain(now);
     from.state = 'up';
-    from.held = [];
+
     from.noteProgress(port.router().timers, now);
   }
 
@@ -202,12 +201,13 @@ export class Adjacencies {
   /** Its routes stay until they time out, as with any router that falls silent. */
   private giveUp(adjacency: Adjacency): void {
     const { port } = this;
-    const { held } = adjacency;
+    const wasGreeting = adjacency.state === 'greeting';
     this.dual.release(adjacency);
     adjacency.state = 'lost';
     port.forgetOffers((path) => adjacency.owns(path));
     port.onNeighboursChanged();
-    for (const { packet, heardAt } of held) port.learn(adjacency.address, packet, heardAt);
+    // If it is an ordinary router after all, its answer counts this time.
+    if (wasGreeting) adjacency.greetings.add('hello');
   }
 
   private greet(to: Adjacency, greeting: Greeting, now: number): void {

@@ -3,7 +3,7 @@
 import type { Address, Prefix } from '#ip/address.ts';
 import type { Timers } from '../config.ts';
 import type { Interface } from '../interface.ts';
-import type { RawPacket } from '../packet.ts';
+
 import type { Path } from '../route.ts';
 import type { Greeting } from './signals.ts';
 
@@ -14,7 +14,6 @@ const FIRST_RETRY = 1 / 10;
 const QUESTIONS_PER_PACKET = 20;
 /** Packets for a dead neighbour wait for ARP, and would fill the socket. So it gets this many until it is heard. */
 const UNHEARD_PACKETS = 2;
-const MAX_HELD = 64;
 
 export interface Question {
   signal: 'query' | 'check';
@@ -25,7 +24,7 @@ export interface Question {
 
 export class Adjacency {
   /**
-   * `greeting`: it may not know us yet, so its offers are held back. `up`: it will ask us before it relies on a worse
+   * `greeting`: it may not know us yet, so its offers are ignored. `up`: it will ask us before it relies on a worse
    * metric. `lost`: it has not answered in time, and counts as an ordinary router.
    */
   state: 'greeting' | 'up' | 'lost' = 'greeting';
@@ -36,8 +35,7 @@ export class Adjacency {
   readonly questions = new Map<Prefix, Question>();
   readonly unsent = new Set<Prefix>();
   readonly replies = new Map<Prefix, number>();
-  /** The updates that came while we were greeting it. They count if it turns out not to be `fast`. */
-  held: { packet: RawPacket; heardAt: number }[] = [];
+
   heardAt: number;
   /** The packets of questions that it may be sent before it is heard again. */
   credit = Infinity;
@@ -105,10 +103,6 @@ export class Adjacency {
     this.greetings.add('welcome');
   }
 
-  hold(packet: RawPacket, heardAt: number): void {
-    if (this.held.length < MAX_HELD) this.held.push({ packet, heardAt });
-  }
-
   /** It has heard us, so it is alive and at work, however long its replies take. */
   noteProgress(timers: Timers, now: number): void {
     if (this.giveUpAt === Infinity) return;
@@ -143,7 +137,7 @@ export class Adjacency {
 
   clear(): void {
     for (const each of [this.greetings, this.questions, this.unsent, this.replies]) each.clear();
-    this.held = [];
+
     this.retry.at = this.giveUpAt = Infinity;
   }
 

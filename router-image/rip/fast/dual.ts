@@ -26,7 +26,6 @@ interface Computation {
   checked: Adjacency[];
   /** The end of the time that ordinary neighbours get. */
   until: number;
-  discards: boolean;
 }
 
 export class Dual {
@@ -60,7 +59,7 @@ export class Dual {
 
   /** Such a route must not be deleted yet, or its feasible distance would rise too early. */
   isAtWorkOn({ prefix }: Route): boolean {
-    return this.active.has(prefix) || this.due.has(prefix);
+    return this.mayBeInUse(prefix) || this.due.has(prefix);
   }
 
   /** Whether a neighbour offers the route, or may hold it from us. */
@@ -72,7 +71,7 @@ export class Dual {
 
   /** While a neighbour may still send us a lost route's packets, a shorter prefix could lead them back to it. */
   discards(route: Route): boolean {
-    return this.computationOf(route)?.discards === true;
+    return !isUsable(route) && this.mayBeInUse(route.prefix) && this.isCovered(route.prefix);
   }
 
   /** Has the route's offers considered again. */
@@ -93,7 +92,9 @@ export class Dual {
 
   /** A new route may cover some that are lost. */
   noteNewRoute({ prefix }: Route): void {
-    for (const each of this.active.keys()) if (covers(prefix, each)) this.due.add(each);
+    if (!this.isBusy) return;
+    for (const each of [...this.active.keys(), ...this.feasibility.former.boundPrefixes()])
+      if (covers(prefix, each)) this.due.add(each);
   }
 
   /** Call it before the route's metric can be advertised. */
@@ -193,6 +194,11 @@ export class Dual {
     );
   }
 
+  /** Whether a neighbour may still forward by what we offered before. */
+  private mayBeInUse(prefix: Prefix): boolean {
+    return this.active.has(prefix) || this.feasibility.former.limitFor(prefix) < UNREACHABLE;
+  }
+
   private computationOf(route: Route): Computation | undefined {
     return this.active.size > 0 ? this.active.get(route.prefix) : undefined;
   }
@@ -230,14 +236,10 @@ export class Dual {
       );
     }
     const computation = this.computationOf(route);
-    if (!computation) {
-      this.table.sweepBy(route.deleteAt);
-      return;
-    }
-    if (computation.until > now) this.wakeAt = Math.min(this.wakeAt, computation.until);
-    const discards = !isUsable(route) && this.isCovered(route.prefix);
-    if (discards !== computation.discards) this.table.routes.markChanged(route);
-    computation.discards = discards;
+    if (computation && computation.until > now) this.wakeAt = Math.min(this.wakeAt, computation.until);
+    if (!this.mayBeInUse(route.prefix)) this.table.sweepBy(route.deleteAt);
+    if (!isUsable(route) && this.discards(route) !== (route.installed !== undefined))
+      this.table.routes.markChanged(route);
   }
 
   /** An ordinary router must confirm an offer from before `since`. */
@@ -276,7 +278,6 @@ export class Dual {
       awaited,
       checked: [],
       until,
-      discards: false,
     });
   }
 
@@ -292,7 +293,7 @@ export class Dual {
   }
 
   /** What ordinary routers offered before it began may rest on our old route, so they are asked afresh. */
-  private finish(route: Route, { startedAt, lowest, checked, discards }: Computation, now: number): void {
+  private finish(route: Route, { startedAt, lowest, checked }: Computation, now: number): void {
     this.active.delete(route.prefix);
     if (checked.length > 0) this.checks.noteSure(route.prefix, now + answerLimit(this.table.timers));
     for (const offer of this.offers.of(route)) {
@@ -303,10 +304,9 @@ export class Dual {
       if (isFresh(offer, this.table.timers, now)) this.neighbourhood.askForTable(path, now);
     }
     this.feasibility.setDistance(route, Math.min(lowest, advertisedMetricOf(route)));
-    if (discards) this.table.routes.markChanged(route);
   }
 
-  private isCovered(prefix: Prefix): boolean {
+  isCovered(prefix: Prefix): boolean {
     for (let length = 0; length < lengthOf(prefix); length++)
       if (this.table.routes.get(toPrefix(networkOf(prefix), length))) return true;
     return false;

@@ -2,7 +2,7 @@
 
 import type { Address, Prefix } from '#ip/address.ts';
 import { type Interface, keyOf } from '../interface.ts';
-import { type Path, UNREACHABLE } from '../route.ts';
+import { isUsable, type Path, UNREACHABLE } from '../route.ts';
 import { Adjacencies, type SignallingPort } from './adjacencies.ts';
 import { type Adjacency, answerLimit } from './adjacency.ts';
 import { Dual } from './dual.ts';
@@ -71,10 +71,7 @@ export class FastProfile implements Neighbourhood {
     }
     this.damping.follow(this.present, present, this.table.timers, now);
     this.present = present;
-    if (former.bind(present.map(keyOf), now))
-      this.table.routes.forEach((route) =>
-        this.dual.enforce(route, () => former.limitFor(route.prefix) < UNREACHABLE, now),
-      );
+    if (former.bind(present.map(keyOf), now)) this.applyOldDistances(now);
   }
 
   join(port: SignallingPort, now: number): Adjacencies {
@@ -105,7 +102,7 @@ export class FastProfile implements Neighbourhood {
       const isGreeting = (address: Address): boolean => adjacencies?.all.get(address)?.state === 'greeting';
       if (link && (adjacencies ? neighbours.some(isGreeting) : maySignal(link))) continue;
       this.former.forget(key);
-      this.table.routes.forEach((route) => dual.offers.hasAny(route) && dual.markDue(route));
+      this.table.routes.forEach((route) => (dual.offers.hasAny(route) || !isUsable(route)) && dual.markDue(route));
     }
     dual.run(now);
   }
@@ -117,6 +114,19 @@ export class FastProfile implements Neighbourhood {
     for (const { link, address } of this.toQuery())
       neighbours[keyOf(link)] = [...new Set(neighbours[keyOf(link)]).add(address)];
     return { incarnation: this.incarnation, neighbours };
+  }
+
+  /** A route that has been deleted meanwhile comes back as a lost one, if its packets must be discarded. */
+  private applyOldDistances(now: number): void {
+    const { dual, former } = this;
+    const { routes } = this.table;
+    for (const prefix of former.boundPrefixes())
+      if (!routes.get(prefix) && dual.isCovered(prefix)) routes.create(prefix).deleteAt = now;
+    routes.forEach((route) => {
+      if (former.limitFor(route.prefix) === UNREACHABLE) return;
+      dual.enforce(route, () => true, now);
+      if (!isUsable(route)) dual.markDue(route);
+    });
   }
 
   private adjacencies(): Adjacency[] {

@@ -29,6 +29,10 @@ export class FormerNeighbours {
     return limit;
   }
 
+  boundPrefixes(): Prefix[] {
+    return [...this.binding.values()].flatMap(({ distances }) => [...(distances?.keys() ?? [])]);
+  }
+
   /** What still binds from an earlier absence is part of this one. */
   leave(key: string, { neighbours, distances, expiresAt }: Absence): void {
     const earlier = this.binding.get(key);
