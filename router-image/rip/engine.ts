@@ -45,7 +45,6 @@ export class Engine {
   private listeners = new Map<Interface, Port>();
   private circuits: DemandPort[] = [];
   private effects: Effect[] = [];
-
   private isClosing = false;
 
   constructor(
@@ -116,18 +115,12 @@ export class Engine {
 
   private apply(input: Input, now: number): void {
     switch (input.type) {
-      case 'datagram': {
-        for (const port of this.ports) {
-          if (
-            port.link.address !== input.local ||
-            port.link.index !== input.index ||
-            this.listeners.get(port.link) !== port
-          )
-            continue;
-          this.receiver.receive(port, input, now);
+      case 'datagram':
+        for (const link of this.interfaces) {
+          const port = link.address === input.local && link.index === input.index && this.listeners.get(link);
+          if (port) this.receiver.receive(port, input, now);
         }
         break;
-      }
       case 'liveness':
         this.followLiveness(input.on, input.neighbour, input.isAlive, now);
         break;

@@ -27,7 +27,6 @@ export class PeriodicPort extends Port {
    * given time.
    */
   private readonly withdrawn = new Map<Prefix, number>();
-
   /** The neighbours whose tables are to be requested, once our own news has gone. */
   private readonly toAsk = new Set<Address>();
   /** The routes that have changed in an update that is partly sent. */

@@ -138,9 +138,9 @@ export class FastProfile implements Neighbourhood {
     const distances = new Map<Prefix, number>();
     if (neighbours.length === 0) return distances;
     this.table.routes.forEach((route) => {
-      const { paths } = route;
-      if (!neighbours.every((each) => paths.some((path) => each.owns(path))))
-        distances.set(route.prefix, this.dual.feasibility.distanceOf(route));
+      const [{ paths }, distance] = [route, this.dual.feasibility.distanceOf(route)];
+      if (distance < UNREACHABLE && !neighbours.every((each) => paths.some((path) => each.owns(path))))
+        distances.set(route.prefix, distance);
     });
     return distances;
   }
