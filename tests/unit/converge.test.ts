@@ -146,6 +146,12 @@ for (const [what, rip, steps, want] of [
     `down: a -- b, ${FORGED}, converge`,
     '{ via: h }',
   ],
+  [
+    'refused after a longer hold-down, as no update has repeated it',
+    'profile: fast, timers: { holddown: 60s }',
+    `down: a -- b, ${FORGED}, converge`,
+    'none',
+  ],
 ]) {
   test(`an injected route may be ${what}`, async (t) => {
     await passesOnAnySeed(t, withHost(rip, `${steps}, expect: { routes: { b: { 192.168.1.0/24: ${want} } } }`));

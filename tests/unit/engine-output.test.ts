@@ -2,6 +2,7 @@
 
 import test from 'ava';
 import { formatAddress } from '#ip/address.ts';
+import { Advertiser } from '#rip/advertiser.ts';
 import { wholeTableEntry } from '#rip/packet.ts';
 import { entry, SECOND, TestRouter } from '../support/router.ts';
 
@@ -228,3 +229,25 @@ test('a new cost applies at once to the routes that came in there', (t) => {
     ['2 via 10.0.1.2', '5 via 10.0.0.2', '16', '4'],
   );
 });
+
+test.serial(
+  'a link that comes and goes outside RIP costs no pass over the table, unless it can move a summary',
+  (t) => {
+    const { wholeTable } = Advertiser.prototype;
+    t.teardown(() => (Advertiser.prototype.wholeTable = wholeTable));
+    let passes;
+    Advertiser.prototype.wholeTable = function () {
+      passes++;
+      return wholeTable.call(this);
+    };
+    const passesWith = (rip) => {
+      const addresses = { eth0: '10.0.0.1/24', veth: '192.168.9.1/24' };
+      const router = new TestRouter({ addresses, interfaces: { veth: false }, rip });
+      router.hear('10.0.0.2', { [NET]: 1 });
+      passes = 0;
+      for (const up of [false, true]) router.setLink('veth', up);
+      return passes;
+    };
+    t.deepEqual([{}, { 'auto-summary': true }].map(passesWith), [0, 4]);
+  },
+);

@@ -6,6 +6,7 @@ import { SimLab } from '#runtime/sim/lab.ts';
 import { Runner } from '#scenario/runner.ts';
 import { Tables } from '#scenario/tables.ts';
 import { applyFault, isFault } from '#topology/faults.ts';
+import { indexOf } from '#topology/network.ts';
 import { PacketWalker } from '../support/packet-walker.ts';
 import { randomRace } from '../support/random-race.ts';
 import { randomTopology } from '../support/random-topology.ts';
@@ -95,16 +96,22 @@ test.serial('tables that `converge` has passed stay as they are when they are le
     const changes = [];
     // An injected route is right only until it times out.
     let injections = [];
-    const onEvent = ({ type, router, prefix, route, time }, { faults }) => {
+    const tags = new Map();
+    const onEvent = ({ type, router, prefix, route, time }, network) => {
       if (type !== 'route') return;
-      // Equal paths may carry different tags. Each of those is right, and the route may go from one to another.
-      const tag = route?.nextHops.length > 1 ? 'of any path' : route?.tag;
+      const { faults } = network;
       const now = route?.usable
-        ? `metric ${route.metric}, tag ${tag}, via ${route.nextHops.map(({ address }) => address).sort()}`
+        ? `metric ${route.metric}, tag ${route.tag}, via ${route.nextHops.map(({ address }) => address).sort()}`
         : 'none';
       const before = routes.get(`${router} ${prefix}`) ?? 'none';
       routes.set(`${router} ${prefix}`, now);
-      if (now !== before)
+      // A route that has lost the first of its equal paths takes the next one's tag only with that neighbour's next update.
+      const takesTagOfFirstPath =
+        route?.nextHops.length > 1 &&
+        now === before.replace(/tag \d+/, `tag ${route.tag}`) &&
+        route.tag === tags.get(`${indexOf(network).ownerOf(route.nextHops[0].address)} ${prefix}`);
+      tags.set(`${router} ${prefix}`, route?.tag);
+      if (now !== before && !takesTagOfFirstPath)
         changes.push({ time, text: `at ${time} ${router} to ${prefix} went from ${before} to ${now}` });
       injections = [...(faults.injected ?? []), ...(faults.displaced ?? [])].map(({ heardAt }) => heardAt);
     };
