@@ -74,7 +74,7 @@ async function main(): Promise<boolean> {
   const engine = engineAnswers ? undefined : await provideDocker();
   const given = process.argv.slice(2);
   const others = given.length > 0 ? [lint] : [lint, inSpareTime('ava', ['tests/unit/**/*.test.ts'])];
-  const files = given.length > 0 ? given : ['tests/{integration,compatibility}/*.test.ts'];
+  const files = given.length > 0 ? given : ['tests/{integration,compatibility}/**/*.test.ts'];
   const tests = await run('ava', files, { env: engine ? { DOCKER_HOST: engine.host } : {} });
   await engine?.stop();
   const results = await Promise.all(others);

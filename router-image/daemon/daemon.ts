@@ -151,8 +151,9 @@ export class Daemon {
       .map((link) => (!advertisesLinkLocal && covers(LINK_LOCAL, link.subnet) ? { ...link, linkScope: true } : link));
     const input = { type: 'interfaces', interfaces, addresses: this.interfaces.addresses() } as const;
     // Most events are about devices that have no address, such as those of containers.
-    if (this.state !== 'running' || JSON.stringify(input) === this.reported) return;
-    this.reported = JSON.stringify(input);
+    const text = JSON.stringify(input);
+    if (this.state !== 'running' || text === this.reported) return;
+    this.reported = text;
     this.handle(input);
   }
 

@@ -5,7 +5,7 @@ import type { State } from '#bfd/packet.ts';
 import { type Address, formatAddress, formatPrefix } from '#ip/address.ts';
 import type { InterfaceCounters, Neighbour } from '#rip/counters.ts';
 import type { Engine } from '#rip/engine.ts';
-import type { DropReason, SendReason } from '#rip/events.ts';
+import { arrivedOn, type DropReason, type SendReason } from '#rip/events.ts';
 import type { Interface } from '#rip/interface.ts';
 import { hidePasswords, INFINITY } from '#rip/packet.ts';
 import { isUsable, type NextHop, type Route, type RouteSource, sourceOf } from '#rip/route.ts';
@@ -110,7 +110,7 @@ export class ObservedEngine {
       this.observeInterfaces(before, this.engine.interfaces, false, time);
       this.observeInterfaces(this.engine.interfaces, before, true, time);
     } else if (input.type === 'datagram' && this.observer.wants('messages')) {
-      const on = before.find(({ index, address }) => index === input.index && address === input.local);
+      const on = before.find((link) => arrivedOn(input, link));
       const { source, sourcePort: port, payload } = input;
       const isSuppressed =
         !this.mayReportDrop(time) &&

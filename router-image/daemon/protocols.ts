@@ -4,7 +4,7 @@ import { type BfdEffect, BfdEngine } from '#bfd/engine.ts';
 import { type Config, ripOn } from '#rip/config.ts';
 import { Engine } from '#rip/engine.ts';
 import type { Environment } from '#rip/environment.ts';
-import type { Datagram, Effect, Input } from '#rip/events.ts';
+import { arrivedOn, type Datagram, type Effect, type Input } from '#rip/events.ts';
 import type { SavedState } from '#rip/fast/fast-profile.ts';
 import type { Interface } from '#rip/interface.ts';
 
@@ -42,7 +42,7 @@ export class Protocols {
 
     const effects: RouterEffect[] = [];
     if (input.type === 'bfd-datagram') {
-      const on = this.rip.interfaces.find(({ index, address }) => index === input.index && address === input.local);
+      const on = this.rip.interfaces.find((link) => arrivedOn(input, link));
       if (on) this.bfd.receive(on, input.source, input.payload, now);
     } else if (input.type !== 'timer' || this.rip.wakeAt <= now) this.tellRip(input, effects, now);
     if (input.type === 'timer') this.bfd.expire(now);

@@ -17,7 +17,7 @@ import { type Config, ripOn, signals } from './config.ts';
 import { Counters } from './counters.ts';
 import { DemandPort } from './demand-port.ts';
 import type { Environment } from './environment.ts';
-import type { Effect, Input } from './events.ts';
+import { arrivedOn, type Effect, type Input } from './events.ts';
 import { FastProfile, type SavedState } from './fast/fast-profile.ts';
 import { type Interface, sameInterface } from './interface.ts';
 import { localRoutes } from './local-routes.ts';
@@ -117,7 +117,7 @@ export class Engine {
     switch (input.type) {
       case 'datagram':
         for (const link of this.interfaces) {
-          const port = link.address === input.local && link.index === input.index && this.listeners.get(link);
+          const port = arrivedOn(input, link) && this.listeners.get(link);
           if (port) this.receiver.receive(port, input, now);
         }
         break;

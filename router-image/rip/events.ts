@@ -20,6 +20,9 @@ export interface Datagram {
   payload: Buffer;
 }
 
+export const arrivedOn = ({ index, local }: Pick<Datagram, 'index' | 'local'>, link: Interface): boolean =>
+  link.index === index && link.address === local;
+
 export type Input =
   /**
    * Every interface that can carry packets now, and every address that the machine has. The first such input starts the

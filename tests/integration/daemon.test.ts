@@ -1,17 +1,17 @@
 // ripbed-ripd alone. It runs by hand on a lab's host, which stands in for any Linux machine.
 
 import { writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+
 import ava from 'ava';
 import { execa } from 'execa';
 import { encodePacket } from '#rip/packet.ts';
 import { eventually, labUp, prints } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { signalDaemon } from '../support/host.ts';
+import { RIPD } from '../support/machines.ts';
 import { needs } from '../support/needs.ts';
 import { entry } from '../support/router.ts';
 
-const RIPD = resolve('dist/ripbed-ripd.cjs');
 const test = needs('netns');
 const CONFIG = {
   interfaces: { eth0: {}, lo: {} },

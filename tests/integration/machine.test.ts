@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { BFD_PORT, encodeControl } from '#bfd/packet.ts';
-import { eventually } from '../support/cli.ts';
+import { eventually, ripbed } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { machines, QUICK, RIPD, staticRoutes } from '../support/machines.ts';
 import { sideBySide } from '../support/needs.ts';
@@ -150,22 +150,17 @@ test('unicast neighbours that are dead do not hold up one that is alive', async 
 });
 
 sideBySide('netns', 'ripd')('FRR gets all of a farewell of 2,000 routes', async (t) => {
-  const { stdout, exitCode } = await execa(
-    process.execPath,
-    [
-      'bin/ripbed.js',
-      'test',
-      '--runtime',
-      'netns',
-      scratchFile(`
+  const { stdout, exitCode } = await ripbed([
+    'test',
+    '--runtime',
+    'netns',
+    scratchFile(`
 routers:
   a: { rip: { redistribute: [static] }, static: ${JSON.stringify(staticRoutes(2000))} }
   b: { daemon: frr }
 links: [a -- b]
 scenario: [converge, stop: a, converge: 100s]`),
-    ],
-    { reject: false },
-  );
+  ]);
   t.is(exitCode, 0, stdout);
 });
 

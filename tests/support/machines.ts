@@ -26,12 +26,9 @@ class Machine {
     return (await execa('nsenter', [...this.entry, 'sh', '-ec', script])).stdout;
   }
 
-  /** Waits until a command's output matches, or with `matches: false` until it does not. */
-  async shows(script, pattern, matches = true) {
-    await eventually(
-      async () => pattern.test(await this.sh(script)) === matches,
-      `${matches ? '' : 'no '}${pattern} from ${script}`,
-    );
+  /** Waits until a command's output matches. */
+  async shows(script, pattern) {
+    await eventually(async () => pattern.test(await this.sh(script)), `${pattern} from ${script}`);
     this.t.pass();
   }
 

@@ -19,13 +19,15 @@ export function warningsFor(
   solve: () => Solution,
 ): string[] {
   const speakers = speakersOf(network);
+  const allSpeakers = [...speakers.values()].flat();
+
   const kinds = [
     droppedByOverrides(network),
     matchAllWarnings(network, scenario),
     strangerWarnings(network),
     idleNetworkWarnings(network, scenario),
-    ...neighbourWarnings(network, [...speakers.values()].flat()),
-    bfdWarnings(network, [...speakers.values()].flat()),
+    ...neighbourWarnings(network, allSpeakers),
+    bfdWarnings(network, allSpeakers),
     ...tableWarnings(network, speakers, solve),
     ...scenarioWarnings(network, scenario),
   ];

@@ -85,9 +85,10 @@ export class Adjacencies {
     const first = packet.entries.at(0);
     const signal = signalOf(packet.command, first);
     const isFast = signal !== undefined || (packet.command === 'response' && isFromFastRouter(packet, source));
-    if (packet.command === 'response' && (isFast === false || isEchoedQuery(packet))) {
+    const isEcho = isEchoedQuery(packet);
+    if (isEcho || (packet.command === 'response' && isFast === false)) {
       this.remove(source);
-      return isEchoedQuery(packet);
+      return isEcho;
     }
     const known = this.all.get(source);
     const from = known ?? (isFast ? this.add(source, now) : undefined);
